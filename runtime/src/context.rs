@@ -51,7 +51,7 @@ pub struct Context {
     pub traps: usize,
 }
 
-/// The stack that defined functions may use.
+/// The stack that defined functions may use, if it is no more than an eighth of the memory.
 const CALL_STACK: usize = 256 << 20;
 /// The stack kept below that for primitives, which recurse as deep as arrays nest.
 const RESERVE_STACK: usize = 256 << 20;
@@ -87,7 +87,7 @@ impl Context {
     /// The context of a [`Context::thread`] that has just begun.
     pub(crate) fn on_own_thread(dialect: &'static Dialect) -> Self {
         let mut context = Self::new(dialect);
-        context.stack_limit = stack_pointer() - CALL_STACK;
+        context.stack_limit = stack_pointer() - CALL_STACK.min(crate::array::memory::granted() / 8);
         context
     }
 

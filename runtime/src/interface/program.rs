@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::frame::Body;
 use super::image::{self, ConstantKind, Image};
 use super::{Code, Raw, Tag};
+use crate::array::memory;
 use crate::context::Definition;
 use crate::dialect::Dialect;
 use crate::error::Place;
@@ -148,6 +149,9 @@ pub(super) fn missing_feature(features: &[String]) -> Option<&String> {
     features.iter().find(|feature| !present(feature))
 }
 
+/// The exit status when `APL_CHECK_MEMORY` finds a leak.
+const LEAKED: i64 = 70;
+
 /// Runs a whole program and gives its exit status.
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn apl_start(
@@ -170,6 +174,9 @@ pub(super) unsafe extern "C" fn apl_start(
         words.map(|word| OsStr::from_bytes(CStr::from_ptr(word.cast()).to_bytes()).to_owned()).collect()
     };
     let outcome = Context::run(dialect, |context| {
+        if std::env::var_os("APL_CHECK_MEMORY").is_some() {
+            memory::audit::begin();
+        }
         if let Err(status) = crate::system::process::prepare(context, arguments) {
             return status.into();
         }
@@ -180,8 +187,19 @@ pub(super) unsafe extern "C" fn apl_start(
             }
             main.call(context, None, None).map(drop)
         });
-        // Ending the process here saves freeing the workspace item by item.
-        std::process::exit(console::conclude(context, outcome))
+        let status = console::conclude(context, outcome);
+        if !memory::audit::is_on() {
+            // Ending the process here saves freeing the workspace item by item.
+            std::process::exit(status)
+        }
+        *context = Context::new(dialect);
+        match memory::live_bytes() {
+            0 => status.into(),
+            bytes => {
+                eprintln!("{bytes} bytes of arrays were never freed");
+                LEAKED
+            }
+        }
     });
     outcome.unwrap_or_else(|error| {
         eprintln!("WS FULL: the program's stack cannot be made: {error}");

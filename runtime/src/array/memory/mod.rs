@@ -2,16 +2,23 @@
 //!
 //! Array code frees and allocates the same few sizes over and over, so freed blocks are kept: small ones on a
 //! list for each size class, large ones in a short cache. Taking a block from a list costs a few instructions,
-//! and a loop touches no fresh pages after its first turn. All memory comes from `mmap`, so it is never
-//! uninitialised, only stale.
+//! and a loop touches no fresh pages after its first turn. Outside an [`audit`] all memory comes from
+//! `mmap`, so it is never uninitialised, only stale.
 
+pub(crate) mod audit;
+mod cap;
+mod mappings;
 mod pages;
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ptr::{self, NonNull};
 
+pub(super) use self::cap::full;
+pub(crate) use self::cap::granted;
+pub use self::cap::{check_room, limit, set_limit};
+use self::mappings::map;
 use self::pages::{PAGE, Pages};
-use crate::{Error, ErrorKind, Result};
+use crate::Result;
 
 /// The largest block that comes from a size class.
 const POOLED: usize = 128 << 10;
@@ -22,10 +29,6 @@ const HUGE_PAGE: usize = 2 << 20;
 const LEAD: usize = 32;
 /// The room at the start of a chunk for its link to the one before.
 const LINK: usize = 64;
-const CACHED_MAPPINGS: usize = 12;
-/// How far the cache may raise the peak. With nothing to spare, a loop that takes blocks of two sizes in turn
-/// would give each back to make the other, and clearing fresh pages costs ten times the work on them.
-const SPARE: usize = 6 << 20;
 
 /// The class of blocks that have a mapping of their own.
 const LARGE: u8 = u8::MAX;
@@ -45,10 +48,8 @@ struct Pool {
     live: Cell<usize>,
     /// The number of blocks that have been given out.
     allocations: Cell<usize>,
+    is_audited: Cell<bool>,
 }
-
-/// Freed large mappings, oldest first.
-struct Cache(Vec<(*mut u8, usize)>);
 
 thread_local! {
     static POOL: Pool = const {
@@ -62,9 +63,9 @@ thread_local! {
             limit: Cell::new(0),
             live: Cell::new(0),
             allocations: Cell::new(0),
+            is_audited: Cell::new(false),
         }
     };
-    static CACHE: RefCell<Cache> = const { RefCell::new(Cache(Vec::new())) };
 }
 
 /// Runs `body` on this thread's pool. Unlike `LocalKey::with`, it is always inlined.
@@ -94,22 +95,6 @@ const CLASS_SIZES: [u32; CLASSES] = {
     sizes
 };
 
-/// Caps the memory that this thread's arrays may take.
-pub fn set_limit(bytes: usize) {
-    with_pool(|pool| pool.limit.set(bytes.max(1)));
-}
-
-/// The cap: the machine's memory, unless one was set.
-pub fn limit() -> usize {
-    if with_pool(|pool| pool.limit.get()) == 0 {
-        // SAFETY: `sysconf` only reads.
-        let (pages, size) =
-            unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-        set_limit((pages as usize).saturating_mul(size as usize));
-    }
-    with_pool(|pool| pool.limit.get())
-}
-
 /// The bytes that this thread's arrays take now.
 pub fn live_bytes() -> usize {
     with_pool(|pool| pool.live.get())
@@ -120,43 +105,53 @@ pub fn allocations() -> usize {
     with_pool(|pool| pool.allocations.get())
 }
 
-/// Fails with WS FULL unless `count` things of `size` bytes would fit under the cap. Call it before making a
-/// `Vec` whose length the program chooses.
-pub fn check_room(count: usize, size: usize) -> Result<()> {
-    let bytes = count.saturating_mul(size);
-    if bytes > POOLED && bytes > limit().saturating_sub(live_bytes()) { Err(full(bytes)) } else { Ok(()) }
-}
-
-#[cold]
-pub(super) fn full(bytes: usize) -> Error {
-    let cause = if bytes == usize::MAX {
-        "the array has more items than any memory holds".to_owned()
-    } else {
-        format!("no room for {bytes} more bytes under the limit of {}", limit())
-    };
-    Error::new(ErrorKind::WsFull, cause)
-}
-
 /// A block of at least `bytes`, aligned to 16, and its class.
 #[inline]
 pub(super) fn allocate(bytes: usize) -> Result<(NonNull<u8>, u8)> {
     if bytes > POOLED {
-        return Ok((allocate_large(bytes)?, LARGE));
+        return allocate_fresh(bytes);
     }
     let class = class_of(bytes);
     with_pool(|pool| {
-        let size = CLASS_SIZES[class] as usize;
-        let block = match NonNull::new(pool.free[class].get()) {
-            Some(block) => {
-                // SAFETY: a free block holds the address of the next.
-                pool.free[class].set(unsafe { block.cast::<*mut u8>().read() });
-                block
-            }
-            None => pool.refill(class)?,
-        };
-        pool.note_allocation(size);
+        let Some(block) = NonNull::new(pool.free[class].get()) else { return allocate_fresh(bytes) };
+        // SAFETY: a free block holds the address of the next.
+        pool.free[class].set(unsafe { block.cast::<*mut u8>().read() });
+        pool.note_allocation(CLASS_SIZES[class] as usize);
         Ok((block, class as u8))
     })
+}
+
+/// As [`allocate`], when no list has a block.
+#[inline(never)]
+fn allocate_fresh(bytes: usize) -> Result<(NonNull<u8>, u8)> {
+    if bytes <= POOLED && !audit::is_on() {
+        let class = class_of(bytes);
+        return with_pool(|pool| {
+            let block = pool.refill(class)?;
+            pool.note_allocation(CLASS_SIZES[class] as usize);
+            Ok((block, class as u8))
+        });
+    }
+    let wanted = bytes.checked_add(LEAD).ok_or_else(|| full(usize::MAX))?;
+    let (start, size) = if audit::is_on() { audit::take(wanted)? } else { mappings::take(wanted)? };
+    with_pool(|pool| pool.note_allocation(size - LEAD));
+    // SAFETY: the memory is ours, and longer than `LEAD`.
+    unsafe {
+        start.cast::<usize>().write(size);
+        Ok((start.add(LEAD), LARGE))
+    }
+}
+
+/// # Safety
+/// As for [`free`], of a block of the class [`LARGE`].
+#[inline(never)]
+unsafe fn free_large(block: NonNull<u8>) {
+    // SAFETY: such a block is `LEAD` into memory that starts with its size, and the caller gives it up.
+    unsafe {
+        let start = block.as_ptr().sub(LEAD);
+        let whole = (start, start.cast::<usize>().read());
+        if audit::is_on() { audit::give_back(whole) } else { mappings::give_back(whole) }
+    }
 }
 
 /// As [`allocate`] for up to 256 bytes, if a freed block is at hand.
@@ -189,7 +184,7 @@ pub(super) unsafe fn free(block: NonNull<u8>, class: u8) {
                     pool.pages.free(block, class.into())
                 }
                 Some(list) => block.cast::<*mut u8>().write(list.replace(block.as_ptr())),
-                None => cache_mapping(block.as_ptr().sub(LEAD), size_of_block(block, class) + LEAD),
+                None => free_large(block),
             }
         }
     });
@@ -240,7 +235,6 @@ impl Pool {
     }
 
     /// A block of a class whose list is empty.
-    #[inline(never)]
     fn refill(&self, class: usize) -> Result<NonNull<u8>> {
         if class > pages::LAST_CLASS {
             // The items of these start on a cache line.
@@ -272,99 +266,6 @@ impl Pool {
         self.left.set(self.left.get() - gap - size);
         NonNull::new(block).ok_or_else(|| full(size))
     }
-}
-
-#[inline(never)]
-fn allocate_large(bytes: usize) -> Result<NonNull<u8>> {
-    let wanted = bytes.checked_add(LEAD + 4095).ok_or_else(|| full(usize::MAX))? & !4095;
-    let cached = CACHE.with_borrow_mut(|cache| {
-        let fitting =
-            cache.0.iter().enumerate().rev().filter(|(_, (_, size))| *size >= wanted && size / 2 < wanted);
-        let best = fitting.min_by_key(|(_, (_, size))| *size).map(|(index, _)| index);
-        best.map(|index| cache.0.remove(index))
-    });
-    let (start, size) = match cached {
-        Some(mapping) => mapping,
-        None => (map(wanted)?.as_ptr(), wanted),
-    };
-    with_pool(|pool| pool.note_allocation(size - LEAD));
-    // SAFETY: the mapping is ours, not null, and longer than `LEAD`.
-    unsafe {
-        start.cast::<usize>().write(size);
-        Ok(NonNull::new_unchecked(start.add(LEAD)))
-    }
-}
-
-#[inline(never)]
-fn cache_mapping(start: *mut u8, size: usize) {
-    let kept = CACHE.try_with(|cache| {
-        let cache = &mut cache.borrow_mut().0;
-        if cache.len() == CACHED_MAPPINGS {
-            unmap(cache.remove(0));
-        }
-        cache.push((start, size));
-    });
-    if kept.is_err() {
-        unmap((start, size));
-    }
-}
-
-impl Cache {
-    /// Gives at least `bytes` back to the system if it holds that many.
-    fn shed(&mut self, mut bytes: usize) {
-        while bytes > 0 && !self.0.is_empty() {
-            let mapping = self.0.remove(0);
-            bytes = bytes.saturating_sub(mapping.1);
-            unmap(mapping);
-        }
-    }
-}
-
-impl Drop for Cache {
-    fn drop(&mut self) {
-        self.shed(usize::MAX);
-    }
-}
-
-fn map(size: usize) -> Result<NonNull<u8>> {
-    let mapped = || with_pool(|pool| pool.mapped.get());
-    if size > limit() {
-        return Err(full(size));
-    }
-    CACHE.with_borrow_mut(|cache| {
-        let excess = cache.0.iter().map(|(_, size)| size).sum::<usize>().saturating_sub(SPARE);
-        cache.shed(excess.min(size).max((mapped() + size).saturating_sub(limit())));
-    });
-    if mapped() + size > limit() {
-        return Err(full(size));
-    }
-    let slack = if size >= HUGE_PAGE { HUGE_PAGE } else { 0 };
-    // SAFETY: a fresh private mapping, of which only the unaligned ends are unmapped again.
-    unsafe {
-        let (access, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-        let mut start = libc::mmap(ptr::null_mut(), size + slack, access, flags, -1, 0);
-        if start == libc::MAP_FAILED {
-            return Err(full(size));
-        }
-        if slack > 0 {
-            let before = start.addr().wrapping_neg() % HUGE_PAGE;
-            if before > 0 {
-                libc::munmap(start, before);
-            }
-            start = start.add(before);
-            libc::munmap(start.add(size), slack - before);
-            #[cfg(target_os = "linux")]
-            libc::madvise(start, size, libc::MADV_HUGEPAGE);
-        }
-        with_pool(|pool| pool.mapped.set(pool.mapped.get() + size));
-        Ok(NonNull::new_unchecked(start.cast()))
-    }
-}
-
-fn unmap((start, size): (*mut u8, usize)) {
-    with_pool(|pool| pool.mapped.set(pool.mapped.get().saturating_sub(size)));
-    // SAFETY: the mapping came from `map` and holds no live block.
-    unsafe { libc::munmap(start.cast(), size) };
 }
 
 #[cfg(test)]
