@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-/// The crates that go into the library.
-const SOURCES: [&str; 6] = ["archive", "eval", "frontend", "ir", "kernels", "runtime"];
+/// The crates that go into the library, beside `archive`, which is its root.
+const SOURCES: [&str; 5] = ["eval", "frontend", "ir", "kernels", "runtime"];
 
 /// Names a library that is already built. It spares minutes when working on the compiler alone.
 const PREBUILT: &str = "APLC_RUNTIME_LIBRARY";
@@ -47,26 +47,48 @@ fn unwind_table_name(library: &[u8]) -> usize {
     names.expect("the runtime library has unwind tables") + ".rela".len()
 }
 
+/// Builds from a manifest of its own, since a package has neither the workspace's profiles nor its other members.
 fn build_library(out: &Path) -> PathBuf {
-    for source in SOURCES.iter().chain(&["Cargo.lock", "Cargo.toml"]) {
-        println!("cargo::rerun-if-changed={source}");
-    }
     let (target, directory) = (variable("TARGET"), target_directory(out));
-    let mut cargo = Command::new(variable("CARGO"));
-    cargo.current_dir(variable("CARGO_MANIFEST_DIR"));
-    cargo.args([
-        "rustc",
-        "--package=aplc-archive",
-        "--profile=archive",
-        "--crate-type=staticlib",
-        "--locked",
-    ]);
-    cargo.arg("--target").arg(&target).arg("--target-dir").arg(&directory);
+    fs::create_dir_all(&directory).expect("the target directory can be made");
+    // Builds of other profiles share the directory.
+    let lock = fs::File::create(directory.join("lock")).expect("the target directory can be written");
+    lock.lock().expect("the target directory can be locked");
+    fs::write(directory.join("Cargo.toml"), manifest()).expect("the manifest can be written");
+    // The versions are then those that the outer build has already downloaded, if it is `--locked`.
+    println!("cargo::rerun-if-changed=Cargo.lock");
+    let versions = fs::read("Cargo.lock").expect("a checkout or a package has a lock file");
+    fs::write(directory.join("Cargo.lock"), versions).expect("the lock file can be written");
+
     let flags: Vec<_> = FLAGS.iter().copied().filter(|flag| is_known(flag)).collect();
-    // The library is the same whether the outer build is a lint or has flags for this machine.
-    cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
-    assert!(cargo.status().expect("cargo can be run").success(), "the runtime library did not build");
-    directory.join(target).join("archive/libaplc_archive.a")
+    let cargo = |arguments: &[&str]| {
+        let mut cargo = Command::new(variable("CARGO"));
+        cargo.args(arguments).arg("--manifest-path").arg(directory.join("Cargo.toml"));
+        // The library is the same whether the outer build is a lint or has flags for this machine.
+        cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"));
+        // Cargo itself reads no configuration from a package.
+        cargo.env("CARGO_TARGET_DIR", &directory).args(["--config", ".cargo/config.toml"]);
+        cargo.arg("--target").arg(&target).status().expect("cargo can be run").success()
+    };
+    let has_sources = cargo(&["fetch", "--offline"]) || cargo(&["fetch"]);
+    assert!(has_sources && cargo(&["build", "--release", "--offline"]), "the runtime library did not build");
+    let library = out.join("libapl.a");
+    fs::copy(directory.join(target).join("release/libapl.a"), &library).expect("the library can be copied");
+    library
+}
+
+fn manifest() -> String {
+    let source = |name: &str| {
+        let source = variable(&format!("DEP_APLC_{}_SOURCE", name.to_uppercase()));
+        println!("cargo::rerun-if-changed={}", source.join("src").display());
+        println!("cargo::rerun-if-changed={}", source.join("Cargo.toml").display());
+        source.display().to_string().replace('\\', "\\\\").replace('"', "\\\"")
+    };
+    let crates = SOURCES.map(|name| format!("aplc-{name} = {{ path = \"{}\" }}\n", source(name))).concat();
+    let library =
+        format!("[lib]\ncrate-type = [\"staticlib\"]\npath = \"{}/src/lib.rs\"\n", source("archive"));
+    // A packaged crate names the others by version alone.
+    format!("{}{library}[dependencies]\n{crates}[patch.crates-io]\n{crates}", include_str!("archive.toml"))
 }
 
 /// LLVM's options may change with the toolchain, and one that is lost should cost only size.

@@ -12,7 +12,7 @@ use crate::arguments::{Build, Compile, Emit};
 use crate::failure::Failure;
 use crate::{dependencies, library, load, output};
 
-/// The runtime, from `build.rs`.
+/// The runtime, from `build/main.rs`.
 static ARCHIVE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/libapl.a"));
 
 pub fn build(arguments: &Build) -> Result<(), Failure> {

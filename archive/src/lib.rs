@@ -1,6 +1,6 @@
 //! The static library that executables link against: the runtime, and the evaluator for those that name it.
 //!
-//! `build.rs` builds this crate as a `staticlib`.
+//! The build script of `aplc` compiles this file as the root of a `staticlib`.
 
 #[cfg(panic = "abort")]
 mod unwinding;
