@@ -180,7 +180,8 @@ impl<'a> Survey<'a> {
     }
 
     fn bindings(&self, unit: UnitId, name: &Name) -> Bindings {
-        if self.is_local(unit, name) || !self.localisers.contains_key(name) {
+        // A unit past the last is the end of the workspace, where only globals are in view.
+        if unit >= self.units.len() || self.is_local(unit, name) || !self.localisers.contains_key(name) {
             return Rc::new([self.is_local(unit, name).then_some(unit)]);
         }
         let search = || {
