@@ -24,6 +24,11 @@ impl NameId {
 /// name it, which makes its scope lexical.
 pub const LEXICAL_MARK: char = '@';
 
+/// A spelling without what makes it lexical.
+pub fn as_written(spelling: &str) -> &str {
+    spelling.split(LEXICAL_MARK).next().unwrap_or_default()
+}
+
 /// It underscores the letter before it.
 const LOW_LINE: char = '\u{332}';
 
@@ -129,7 +134,7 @@ impl Names {
 
     /// The name as it was written.
     pub fn written(&self, name: NameId) -> &str {
-        self.spelling(name).split(LEXICAL_MARK).next().unwrap_or_default()
+        as_written(self.spelling(name))
     }
 
     /// Changes whenever a function enters or leaves a slot.
