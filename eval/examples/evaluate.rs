@@ -4,13 +4,11 @@
 //! evaluate FILE.apl [--dialect D] [--entry FN]    runs a workspace; its arguments may follow, after --
 //! evaluate FILE.aplt…                             checks transcripts
 //! evaluate ir FILE                                prints the plain IR
-//! evaluate build FILE -o EXE [--dialect D]        writes a script that runs a copy of FILE
 //! ```
 
+use std::env;
 use std::error::Error;
-use std::os::unix::fs::PermissionsExt;
 use std::process::ExitCode;
-use std::{env, fs};
 
 use aplc_frontend::{Options, compile_workspace, transcript};
 use aplc_runtime::Context;
@@ -41,30 +39,16 @@ fn command(mut words: Vec<String>) -> Outcome {
         let index = words.iter().position(|word| word == flag).filter(|index| index + 1 < words.len())?;
         words.drain(index..index + 2).next_back()
     };
-    let (output, dialect, entry) = (option("-o"), option("--dialect"), option("--entry"));
+    let (dialect, entry) = (option("--dialect"), option("--entry"));
     let dialect = dialect
         .map(|name| Dialect::named(&name).ok_or(format!("there is no dialect named {name}")))
         .transpose()?;
     let options = Options { dialect, entry, transcript: false };
-    match (&words.iter().map(String::as_str).collect::<Vec<_>>()[..], output) {
-        (["build", file, ..], Some(output)) => build(file, &output, dialect),
-        (["ir", file], None) => run(file, &options, true),
-        (files @ [_, ..], None) => {
-            files.iter().try_fold(0, |status, file| Ok(run(file, &options, false)?.max(status)))
-        }
-        _ => Err("usage: evaluate FILE… | evaluate ir FILE | evaluate build FILE -o EXE".into()),
+    match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        [] => Err("usage: evaluate FILE… | evaluate ir FILE".into()),
+        ["ir", file] => run(file, &options, true),
+        ref files => files.iter().try_fold(0, |status, file| Ok(run(file, &options, false)?.max(status))),
     }
-}
-
-fn build(file: &str, output: &str, dialect: Option<&Dialect>) -> Outcome {
-    let copy = std::path::absolute(format!("{output}.source.apl"))?;
-    fs::copy(file, &copy)?;
-    let [program, copy] =
-        [env::current_exe()?, copy].map(|path| path.display().to_string().replace('\'', r"'\''"));
-    let flag = dialect.map(|dialect| format!(" --dialect {}", dialect.name)).unwrap_or_default();
-    fs::write(output, format!("#!/bin/sh\nexec '{program}' '{copy}'{flag} -- \"$@\"\n"))?;
-    fs::set_permissions(output, fs::Permissions::from_mode(0o755))?;
-    Ok(0)
 }
 
 fn run(name: &str, options: &Options, prints_ir: bool) -> Outcome {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use aplc_ir::{FunctionId, FunctionKind};
-use aplc_runtime::names::LEXICAL_MARK;
+use aplc_runtime::names::{LEXICAL_MARK, as_written};
 use aplc_runtime::system::variables::SystemVariable;
 use aplc_runtime::{Context, Error, Function, NameId, Result, Value};
 
@@ -77,17 +77,15 @@ impl Call {
 
     /// Its locals as they are written.
     pub fn locals(&self) -> Vec<&str> {
-        self.spellings(&self.function().locals)
-            .filter_map(|spelling| spelling.split(LEXICAL_MARK).next())
-            .collect()
+        self.spellings(&self.function().locals).map(as_written).collect()
     }
 
     /// The scope in which executed text sees the lexical names of a dfn. Its own hide those that it captures.
     pub fn scope(&self) -> String {
         let names = self.spellings(&self.function().locals).chain(self.spellings(&self.function().captures));
         let mut lexical: Vec<_> = names.filter(|spelling| spelling.contains(LEXICAL_MARK)).collect();
-        lexical.sort_by_key(|spelling| spelling.split(LEXICAL_MARK).next());
-        lexical.dedup_by_key(|spelling| spelling.split(LEXICAL_MARK).next());
+        lexical.sort_by_key(|spelling| as_written(spelling));
+        lexical.dedup_by_key(|spelling| as_written(spelling));
         lexical.join(" ")
     }
 }
