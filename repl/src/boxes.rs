@@ -13,7 +13,7 @@ impl Boxes {
         (context.stack_limit, context.traps) = (session.stack_limit, 1);
         aplc_eval::install(&mut context);
         let mut loader = Loader::new(&files, Default::default());
-        loader.add_text("", ")COPY 1 DISPLAY").map_err(crate::loading::refusal)?;
+        loader.add_text("", ")COPY 1 DISPLAY").map_err(crate::workspace::loading::refusal)?;
         for entry in loader.finish().workspace.entries {
             if let Content::Function(function) = entry.content {
                 crate::session::evaluator(&context).fix(&mut context, &function.text(), true)?;

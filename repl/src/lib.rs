@@ -6,16 +6,11 @@
 mod boxes;
 mod commands;
 mod editor;
-mod groups;
 mod input;
-mod interrupt;
-mod keyboard;
-mod loading;
+mod report;
 mod session;
-mod snapshot;
 mod stack;
-mod storage;
-mod terminal;
+mod workspace;
 
 use std::path::{Path, PathBuf};
 

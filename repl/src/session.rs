@@ -10,13 +10,13 @@ use aplc_runtime::{Context, Error, ErrorKind, Result, Value, console};
 use aplc_workspace::Workspace;
 
 use crate::boxes::Boxes;
-use crate::groups::Groups;
-use crate::input::{self, Input, Typed};
+use crate::input::terminal::Terminal;
+use crate::input::{self, Input, Typed, interrupt};
 use crate::stack::{Frame, renew_labels};
-use crate::terminal::Terminal;
-use crate::{Options, interrupt};
+use crate::workspace::groups::Groups;
+use crate::{Options, report};
 
-const PROMPT: &str = "      ";
+pub const PROMPT: &str = "      ";
 const CONTINUATION: &str = "    · ";
 
 /// What a line asks of the prompt that read it.
@@ -64,12 +64,9 @@ pub fn ending(kind: ErrorKind) -> Error {
 pub fn on_stop(_: &mut Context, function: &str, line: usize) -> Result<Option<i64>> {
     match RESUMED.take() {
         Some((name, resumed)) if name == function && resumed == line as i64 => Ok(None),
-        _ => Err(Error::new(ErrorKind::Interrupt, STOP.into())),
+        _ => Err(Error::new(ErrorKind::Interrupt, report::STOP.into())),
     }
 }
-
-/// The cause of the interrupt that a stop is.
-const STOP: &str = "a stop is set here";
 
 impl Session {
     pub fn run(context: &mut Context, options: Options) -> i32 {
@@ -188,7 +185,7 @@ impl Session {
         if context.console.has_open_line() {
             context.console.write("\n")?;
         }
-        let text = report(context, &error);
+        let text = report::text(context, &error);
         context.trapped = Some(error);
         context.console.write_error(text.as_bytes())
     }
@@ -230,29 +227,6 @@ impl Session {
         frame.is_suspended = is_suspended;
         frame.call.clone()
     }
-}
-
-/// The name and the cause, the line at fault, and the last line that the error has reached if that is another.
-fn report(context: &Context, error: &Error) -> String {
-    let mut text = match error.cause.as_str() {
-        STOP => "STOP\n".to_owned(),
-        "" => format!("{}\n", context.dialect.error_name(error)),
-        cause => format!("{}: {cause}\n", context.dialect.error_name(error)),
-    };
-    let mut places: Vec<_> = error.trace.first().into_iter().chain(error.trace.last()).collect();
-    // A line of a function that is executed from its text is there twice.
-    if let [inner, outer] = places[..]
-        && inner.text.trim() == outer.text.trim()
-    {
-        places = vec![if inner.function.is_some() { inner } else { outer }];
-    }
-    for place in places.into_iter().filter(|place| !place.text.is_empty()) {
-        let (source, caret) = console::excerpt(place);
-        let function = place.function.as_ref().filter(|(name, _)| name != "{}");
-        let margin = function.map_or(PROMPT.to_owned(), |(name, line)| format!("{name}[{line}]  "));
-        text += &format!("{margin}{source}\n{:1$}^\n", "", margin.chars().count() + caret);
-    }
-    text
 }
 
 impl Debugger for Session {

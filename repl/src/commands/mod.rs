@@ -13,9 +13,11 @@ use aplc_runtime::system::variables::{self, SystemVariable};
 use aplc_runtime::{Context, Error, ErrorKind, Result};
 use aplc_workspace::library::SAVED_FIRST;
 
+use crate::input::{interrupt, keyboard};
 use crate::session::{Sequel, Session, Step, ending};
-use crate::storage::{Address, file_error, stems};
-use crate::{interrupt, keyboard, stack};
+use crate::stack;
+use crate::workspace::address::Address;
+use crate::workspace::storage::{file_error, stems};
 use names::{between, list};
 use table::{COMMANDS, EDITOR, OBSOLETE};
 

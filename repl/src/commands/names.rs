@@ -4,9 +4,9 @@ use aplc_runtime::system::reflection::class_number;
 use aplc_runtime::{Context, Result};
 
 use super::{incorrect, refused, standard_names};
-use crate::loading::{erase, is_defined};
 use crate::session::Session;
 use crate::stack::{defined, globally};
+use crate::workspace::loading::{erase, is_defined};
 
 /// Names in lines of up to `⎕PW` characters.
 pub fn list(context: &Context, names: impl IntoIterator<Item = String>) -> String {

@@ -43,7 +43,7 @@ pub const COMMANDS: &[(&str, &str, &str)] = &[
     ("HOST", "COMMAND", "Run a shell command"),
     ("CONTINUE", "", "Save as CONTINUE, and end the session"),
     ("OFF", "", "End the session"),
-    ("HELP", "[COMMAND | EDITOR | KEYS]", "Show this, the ∇ editor's commands, or the keyboard"),
+    ("HELP", "[TOPIC]", "Show this, or help on a command, the EDITOR or the KEYS"),
 ];
 
 /// The commands of the time-sharing service.

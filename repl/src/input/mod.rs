@@ -1,11 +1,15 @@
 //! The lines of a session, from a terminal or from a pipe.
 
+pub mod interrupt;
+pub mod keyboard;
+pub mod terminal;
+
 use std::collections::VecDeque;
 
 use aplc_frontend::workspace::{Script, code_characters};
 use aplc_runtime::{Context, Error, ErrorKind, Result};
 
-use crate::terminal::Terminal;
+use self::terminal::Terminal;
 
 pub enum Typed {
     Line(String),

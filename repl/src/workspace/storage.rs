@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::{fmt, fs, io};
+use std::{fs, io};
 
 use aplc_runtime::system::files::location::{Location, Mode};
 use aplc_runtime::system::variables::SystemVariable;
@@ -10,46 +10,10 @@ use aplc_runtime::{Context, Error, ErrorKind, Result};
 use aplc_workspace::library::{self, SAVED_FIRST};
 use aplc_workspace::{Content, Disk, Files, assigned, notes, write};
 
+use super::address::Address;
 use crate::commands::{refused, standard_names};
-use crate::interrupt;
+use crate::input::interrupt;
 use crate::session::Session;
-
-/// A workspace as a command names it.
-pub struct Address {
-    pub library: u32,
-    pub name: String,
-}
-
-impl Address {
-    /// Also gives the words after it.
-    pub fn read<'a, 'w>(words: &'a [&'w str]) -> Option<(Self, &'a [&'w str])> {
-        match words {
-            [number, name, rest @ ..] if let Ok(library) = number.parse() => {
-                Some((Self { library, name: (*name).into() }, rest))
-            }
-            [name, rest @ ..] => Some((Self { library: 0, name: (*name).into() }, rest)),
-            [] => None,
-        }
-        .filter(|(address, _)| !address.name.is_empty())
-    }
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let is_bare = !self.name.contains([' ', '\t', '⍝', '\'', '"']) && self.name.parse::<u32>().is_err();
-        let quote = if is_bare {
-            ""
-        } else if self.name.contains('\'') {
-            "\""
-        } else {
-            "'"
-        };
-        if self.library > 0 {
-            write!(formatter, "{} ", self.library)?;
-        }
-        write!(formatter, "{quote}{}{quote}", self.name)
-    }
-}
 
 pub fn file_error(path: &Path, action: &str, error: &io::Error) -> Error {
     Location(path.to_owned()).failure(action, error)

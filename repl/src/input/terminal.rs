@@ -14,8 +14,8 @@ use rustyline::{
     KeyEvent, Modifiers, RepeatCount,
 };
 
-use crate::input::Typed;
-use crate::{commands, interrupt, keyboard};
+use super::{Typed, interrupt, keyboard};
+use crate::commands;
 
 const HISTORY_LINES: usize = 2000;
 

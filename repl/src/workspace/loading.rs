@@ -11,11 +11,11 @@ use aplc_runtime::{Context, Error, ErrorKind, Object, Result};
 use aplc_workspace::library::{self, SAVED_FIRST};
 use aplc_workspace::{Content, Disk, Entry, Loader, Options, Workspace, assigned, notes};
 
+use super::address::Address;
+use super::groups::Groups;
 use crate::commands::{incorrect, standard_names};
-use crate::groups::Groups;
 use crate::session::{Session, evaluator, on_stop};
 use crate::stack::globally;
-use crate::storage::Address;
 
 /// The source of the commands that are given to a loader, which a report need not point to.
 const TYPED: &str = "the session";
