@@ -262,6 +262,9 @@ impl Lower<'_, '_, '_> {
         } else {
             range
         };
-        (self.integer_dyadic(node.function, (total, totals), (word, range)), totals)
+        // Unless the items are stored as Booleans, the least and the greatest start from the ends of the integers.
+        let starts_afar = node.function != Primitive::Plus && self.leaf(fused, node.right) != Leaf::Bool;
+        let before = if starts_afar { Range::ALL } else { totals };
+        (self.integer_dyadic(node.function, (total, before), (word, range)), totals)
     }
 }
