@@ -2,7 +2,8 @@
 //! instructions and no control flow, so they are encoded here.
 //!
 //! `rdi` is the table of pointers, `rsi` the bytes of each array, `rcx` the offset reached, and `rax` the
-//! pointer in use. Every vector register is the caller's to save.
+//! pointer in use. Every vector register is the caller's to save. There are no unwind tables, so debuggers go by
+//! the frame pointer.
 
 use super::{Arithmetic, Work};
 
@@ -75,6 +76,7 @@ pub(super) fn assemble(work: &Work, width: Width) -> Vec<u8> {
         spilt: Vec::new(),
     };
     let frame = SPILLS + 64 * work.steps.len() as u32;
+    this.bytes(&[0x55], &[0x48, 0x89, 0xe5]); // push rbp; mov rbp, rsp
     this.bytes(&[0x48, 0x81, 0xec], &frame.to_le_bytes()); // sub rsp, frame
     for (constant, offset) in CONSTANTS.into_iter().zip([0, 8, 16]) {
         this.bytes(&[0x48, 0xb8], &constant.to_le_bytes()); // mov rax, constant
@@ -96,8 +98,7 @@ pub(super) fn assemble(work: &Work, width: Width) -> Vec<u8> {
     for offset in (0..this.vector_bytes()).step_by(8) {
         this.bytes(&[0x48, 0x0b, 0x44, 0x24], &[offset]); // or rax, [rsp+offset]
     }
-    this.bytes(&[0x48, 0x81, 0xc4], &frame.to_le_bytes()); // add rsp, frame
-    this.bytes(&[0xc5, 0xf8, 0x77], &[0xc3]); // vzeroupper; ret
+    this.bytes(&[0xc5, 0xf8, 0x77], &[0xc9, 0xc3]); // vzeroupper; leave; ret
     this.code
 }
 
