@@ -39,14 +39,18 @@ pub fn static_library(
     debug: bool,
 ) -> Result<(), String> {
     let whole = output.with_file_name("library.o");
-    let mut join = tool("CC", "cc");
-    join.args(["-r", "-nostdlib", "-Wl,--gc-sections"]).args(inputs).arg("-o").arg(&whole);
-    run(join.args(exports.iter().map(|symbol| format!("-Wl,-u,{symbol}"))), LINKER)?;
-    let mut hide = tool("OBJCOPY", "objcopy");
-    hide.args(exports.iter().map(|symbol| format!("--keep-global-symbol={symbol}")));
-    hide.args(["-R", ".group", "-R", ".llvmbc", "-R", ".llvmcmd"])
-        .args((!debug).then_some("--strip-unneeded"));
-    run(hide.arg(&whole), ("the tool", "Install binutils, or name one in OBJCOPY."))?;
+    let join = |linker: Option<&str>| {
+        let mut join = tool("CC", "cc");
+        join.args(linker).args(["-r", "-nostdlib", "-Wl,--gc-sections"]).args(inputs).arg("-o").arg(&whole);
+        run(join.args(exports.iter().map(|symbol| format!("-Wl,-u,{symbol}"))), LINKER)?;
+        let mut hide = tool("OBJCOPY", "objcopy");
+        hide.args(exports.iter().map(|symbol| format!("--keep-global-symbol={symbol}")));
+        hide.args(["-R", ".group", "-R", ".llvmbc", "-R", ".llvmcmd"])
+            .args((!debug).then_some("--strip-unneeded"));
+        run(hide.arg(&whole), ("the tool", "Install binutils, or name one in OBJCOPY."))
+    };
+    // gold cannot drop sections from an object file, and lld leaves empty groups, which GNU objcopy refuses.
+    join(None).or_else(|failure| join(Some("-fuse-ld=bfd")).map_err(|_| failure))?;
     run(
         tool("AR", "ar").arg("rcsD").arg(output).arg(&whole),
         ("the tool", "Install binutils, or name one in AR."),
