@@ -1,7 +1,8 @@
 //! Ctrl-C, and the signals that stand for failures to write.
 //!
 //! The program's thread blocks SIGINT, and so do the threads that it starts. The handler therefore runs on the
-//! main thread, which only waits: it can take locks, and the program's loops need no check.
+//! main thread, which only waits: it can take locks, and the program's loops need no check. Apart from those
+//! locks, the handlers call only what POSIX makes async-signal-safe.
 
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
@@ -23,18 +24,27 @@ fn set_handler(signal: i32, handler: extern "C" fn(i32)) {
     unsafe { libc::signal(signal, handler as libc::sighandler_t) };
 }
 
+/// Blocks or unblocks a signal in this thread.
+fn change_mask(change: i32, signal: i32) {
+    // SAFETY: zeros are a valid set, and the calls write only to that.
+    unsafe {
+        let mut set: libc::sigset_t = std::mem::zeroed();
+        libc::sigemptyset(&raw mut set);
+        libc::sigaddset(&raw mut set, signal);
+        libc::pthread_sigmask(change, &raw const set, std::ptr::null_mut());
+    }
+}
+
 /// `output` is what has yet to be written to standard output.
 pub(super) fn install(output: Arc<Mutex<Vec<u8>>>) {
     OUTPUT.get_or_init(|| output);
-    // SAFETY: zeros are a valid set and action, and the calls write only to those.
+    change_mask(libc::SIG_BLOCK, libc::SIGINT);
+    // SAFETY: zeros are a valid action, and the calls write only to that.
     let is_ignored = unsafe {
         // A closed pipe and a file that is too large are then errors of the write.
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-        let (mut blocked, mut action): (libc::sigset_t, libc::sigaction) = std::mem::zeroed();
-        libc::sigemptyset(&raw mut blocked);
-        libc::sigaddset(&raw mut blocked, libc::SIGINT);
-        libc::pthread_sigmask(libc::SIG_BLOCK, &raw const blocked, std::ptr::null_mut());
+        let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(libc::SIGINT, std::ptr::null(), &raw mut action);
         action.sa_sigaction == libc::SIG_IGN
     };
@@ -46,6 +56,8 @@ pub(super) fn install(output: Arc<Mutex<Vec<u8>>>) {
 
 extern "C" fn interrupt(signal: i32) {
     set_handler(libc::SIGALRM, end);
+    // A process inherits the mask of the one that started it.
+    change_mask(libc::SIG_UNBLOCK, libc::SIGALRM);
     // SAFETY: it only sets a timer.
     unsafe { libc::alarm(GRACE) };
     let _no_more_files = WRITING.write();
