@@ -40,7 +40,8 @@ fn import(source: &Value) -> Result<Value> {
             }
             JsonEvent::String(text) | JsonEvent::ObjectKey(text) => Value::from_text(&text)?,
             JsonEvent::Number(digits) => number(&digits).ok_or_else(|| {
-                let offset = source.find(&*digits).unwrap_or_default();
+                // The digits are a part of the source.
+                let offset = digits.as_ptr().addr().saturating_sub(source.as_ptr().addr());
                 fault(&source, offset, &format!("the number {} is too large", excerpt(&digits)))
             })?,
             JsonEvent::Boolean(truth) => {
@@ -158,4 +159,15 @@ fn no_form(value: &Value) -> Error {
         "an array of shape {} is not a matrix of names and values; split it with ↓ to write it as JSON",
         shape_text(value.shape())
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_number_that_is_too_large_is_reported_where_it_is() {
+        let error = import(&Value::from_text("[\"1e999\",\n 1e999]").unwrap()).unwrap_err();
+        assert_eq!(error.cause, "JSON, line 2, character 2: the number '1e999' is too large");
+    }
 }
