@@ -8,7 +8,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-use common::{Folder, repository, run, run_source};
+use common::{Folder, assert_has, repository, run, run_source};
 
 fn program(folder: &Folder, source: &str) -> Command {
     folder.write("test.apl", source).build("test.apl", &[])
@@ -105,6 +105,15 @@ fn an_interrupt_ends_a_loop_and_keeps_the_output() {
 fn output_that_is_not_read_ends_at_an_interrupt_or_when_the_pipe_closes() {
     let folder = Folder::new();
     let mut command = program(&folder, "∇F\nL:'yes'\n→L\n∇\nF");
+    // SAFETY: zeros are a valid set, and the calls may be made between a fork and an exec.
+    unsafe {
+        command.pre_exec(|| {
+            let mut blocked: libc::sigset_t = std::mem::zeroed();
+            libc::sigaddset(&raw mut blocked, libc::SIGALRM);
+            libc::pthread_sigmask(libc::SIG_BLOCK, &raw const blocked, std::ptr::null_mut());
+            Ok(())
+        })
+    };
     let [mut stuck, mut closed] = [(); 2].map(|()| spawn(&mut command));
     stuck.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     interrupt(&stuck);
@@ -202,6 +211,41 @@ fn a_killed_process_loses_nothing_that_it_had_written_and_holds_nothing() {
 }
 
 #[test]
+fn the_contexts_of_a_process_share_a_file_but_its_child_cannot() {
+    let folder = Folder::new();
+    let host = r#"
+        #include <stdio.h>
+        #include <sys/wait.h>
+        #include <unistd.h>
+        #include "ledger.h"
+        static apl_context *start(void) {
+            apl_context *context;
+            apl_result *result = ledger_open(&context, 0);
+            if (result->error) fputs(result->message, stderr);
+            return context;
+        }
+        int main(int count, char **words) {
+            apl_context *first = start();
+            if (count > 1) return ledger_close(first), 0;
+            ledger_close(start());
+            if (!fork()) _exit(!start());
+            wait(NULL);
+            if (!fork()) execl(words[0], words[0], "again", NULL);
+            wait(NULL);
+            return access("shared-wal", F_OK);
+        }"#;
+    folder
+        .write("host.c", host)
+        .write("ledger.apl", "T←{22::⍵ ⎕FTIE 1 ⋄ ⍵ ⎕FCREATE 1}'shared'\n⎕←0 ⎕FAPPEND T");
+    folder.aplc(&["build", "ledger.apl", "--emit", "lib"]).success();
+    run(folder.command("cc").args(["host.c", "libledger.so", "-Wl,-rpath,$ORIGIN", "-o", "host"]), "")
+        .success();
+    let outcome = run(&mut folder.command(folder.path("host")), "");
+    assert_has(&outcome.errors, &["FILE TIED", "forked"]);
+    assert_eq!(outcome.success(), "1\n2\n3\n");
+}
+
+#[test]
 fn a_file_of_format_version_1_can_be_read() {
     let folder = Folder::new();
     fs::copy(repository("tests/samples/version-1.apc"), folder.path("old")).unwrap();
@@ -228,6 +272,32 @@ fn a_library_is_linked_only_where_it_is_used() {
         let executable = String::from_utf8_lossy(&fs::read(folder.path("program")).unwrap()).into_owned();
         let linked: Vec<_> = libraries.into_iter().filter(|name| executable.contains(name)).collect();
         assert_eq!(linked, expected, "{source}");
+    }
+}
+
+#[test]
+fn every_linker_that_is_installed_makes_executables_and_libraries_in_any_folder() {
+    let folder = Folder::new();
+    folder.write("test.apl", "+/⍳⍴⍞");
+    let host = "void *test_open(void **, long);\nint main(void) { void *it; test_open(&it, 0); return !it; }";
+    folder.write("host.c", host);
+    fs::create_dir(folder.path("-a b,c")).unwrap();
+    let is_installed = |linker: &&str| Command::new(format!("ld.{linker}")).arg("-v").output().is_ok();
+    for linker in ["bfd"].into_iter().chain(["gold", "lld"].into_iter().filter(is_installed)) {
+        for (kind, output) in [("exe", "program"), ("lib", "libtest.so"), ("lib", "libtest.a")] {
+            let mut aplc = folder.command(env!("CARGO_BIN_EXE_aplc"));
+            aplc.env("CC", format!("cc -fuse-ld={linker}")).env("TMPDIR", "-a b,c");
+            run(aplc.args(["build", "test.apl", "--emit", kind, "-o", output]), "").success();
+            if kind == "lib" {
+                let words = ["host.c", output, "-Wl,-rpath,$ORIGIN", "-lm", "-pthread", "-o", "program"];
+                run(folder.command("cc").args(words), "").success();
+            }
+            assert_eq!(
+                run(&mut folder.command(folder.path("program")), "abcd").success(),
+                "10\n",
+                "{linker}"
+            );
+        }
     }
 }
 

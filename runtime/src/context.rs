@@ -8,7 +8,6 @@ use crate::dialect::Dialect;
 use crate::error::Nuance;
 use crate::function::TailCall;
 use crate::names::Names;
-use crate::system::components::TiedFiles;
 use crate::system::evaluator::Evaluator;
 use crate::system::variables::Settings;
 use crate::system::watches::Watches;
@@ -46,7 +45,7 @@ pub struct Context {
     /// `⎕ARG`.
     pub arguments: Vec<OsString>,
     /// Present once the program has used component files.
-    pub tied_files: Option<Box<dyn TiedFiles>>,
+    pub tied_files: Option<Box<dyn std::any::Any>>,
     /// How many traps are in force around evaluated code. An error that one may catch suspends nothing.
     pub traps: usize,
 }

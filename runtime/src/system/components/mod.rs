@@ -4,8 +4,7 @@ mod encoding;
 pub mod named;
 pub mod store;
 
-use std::any::Any;
-use std::fs::{self, Metadata};
+use std::fs;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -16,11 +15,7 @@ use crate::primitives::nest;
 use crate::{Context, Error, ErrorKind, Result, Value};
 use store::{ComponentFile, Hold};
 
-/// All that a context knows of its tied files, so that a program that ties none does not link SQLite.
-pub trait TiedFiles: Any {
-    fn includes(&self, file: &Metadata) -> bool;
-}
-
+/// A context does not know this type, so that a program that ties no file does not link SQLite.
 #[derive(Default)]
 struct Ties {
     /// In the order in which they were tied.
@@ -29,16 +24,17 @@ struct Ties {
     named: Vec<ComponentFile>,
 }
 
-impl TiedFiles for Ties {
-    fn includes(&self, file: &Metadata) -> bool {
-        self.numbered.iter().any(|tie| tie.1.is(file)) || self.named.iter().any(|open| open.is(file))
-    }
-}
-
 impl Ties {
     fn of(context: &mut Context) -> &mut Self {
-        let ties: &mut dyn Any = &mut **context.tied_files.get_or_insert_with(|| Box::new(Self::default()));
+        let ties = context.tied_files.get_or_insert_with(|| Box::new(Self::default()));
         ties.downcast_mut().expect("only this module ties files")
+    }
+
+    /// A context that tied a file twice could wait for its own hold.
+    fn check_untied(&self, location: &Location) -> Result<()> {
+        let mut files = self.numbered.iter().map(|tie| &tie.1).chain(&self.named);
+        let is_tied = fs::metadata(&location.0).is_ok_and(|named| files.any(|file| file.is(&named)));
+        if is_tied { Err(location.tied()) } else { Ok(()) }
     }
 
     fn position(&self, number: i64) -> Result<usize> {
@@ -65,8 +61,8 @@ fn tie_by(
     open: fn(&Path) -> Result<ComponentFile>,
 ) -> Result<Value> {
     let location = Location::new(name)?;
-    location.check_untied(context)?;
     let ties = Ties::of(context);
+    ties.check_untied(&location)?;
     let is_free = |number: &i64| ties.numbered.iter().all(|tie| tie.0 != *number);
     let number = match choice(number, 0, i64::MAX, "a tie number")? {
         0 => (1..).find(is_free).unwrap_or_default(),

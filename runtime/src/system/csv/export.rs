@@ -5,7 +5,7 @@ use super::notation::Notation;
 use super::{OPTIONS, SEPARATORS, Style, text_form};
 use crate::array::memory;
 use crate::system::arguments::{Parts, is_text, text, text_array};
-use crate::system::files::encoding::line_ending;
+use crate::system::files::encoding::{Encoding, line_ending};
 use crate::system::files::location::{Location, Mode};
 use crate::system::files::trimmed_row;
 use crate::{Context, Element, Error, Result, Value, console};
@@ -23,7 +23,13 @@ pub fn export(context: &mut Context, left: Value, right: Value) -> Result<Value>
     let mut writer = Writer { style, ending, text: String::new(), ends: Vec::new() };
     writer.table(&left)?;
     if let Some(name) = parts.item(0) {
-        return Location::new(name)?.write_text(context, writer.text, parts.item(1), mode);
+        let location = Location::new(name)?;
+        let encoding = parts.item(1).map(Encoding::from_value).transpose()?.unwrap_or_default();
+        // The last record of a file need not have a line ending.
+        if mode == Mode::Append && !writer.text.is_empty() && location.has_open_line(encoding)? {
+            writer.text.insert_str(0, ending);
+        }
+        return location.write_text(context, writer.text, encoding, mode);
     }
     match (text_form(&parts)?, parts.item(1)) {
         (Some('N'), _) => {
@@ -125,8 +131,11 @@ impl Writer {
                     content.insert(0, '\'');
                 }
                 // A spreadsheet may cut the text at another separator, and so uncover a formula.
-                let is_ambiguous =
-                    content.trim() != content || content.bytes().any(|byte| SEPARATORS.contains(&byte));
+                let has_separator = content.bytes().any(|byte| SEPARATORS.contains(&byte));
+                // At the start, these would be taken for a byte-order mark and for the naming of the separator.
+                let is_preamble = self.text.is_empty()
+                    && (content.starts_with('\u{feff}') || content.eq_ignore_ascii_case("sep="));
+                let is_ambiguous = has_separator || is_preamble || content.trim() != content;
                 (content, is_ambiguous)
             }
             None => return Err(Error::domain("a cell must be a real number or a character vector")),

@@ -45,6 +45,9 @@ impl<'a> Source<'a> {
         let line = self.text[self.start..].lines().next()?;
         let line = line.strip_prefix('"').and_then(|line| line.strip_suffix('"')).unwrap_or(line);
         let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] = *line.as_bytes() else { return None };
+        if separator.is_ascii_alphanumeric() || Some(separator) == self.quote {
+            return None;
+        }
         self.skip_lines(1);
         Some(separator)
     }

@@ -100,11 +100,11 @@ pub fn delete(context: &mut Context, right: Value) -> Result<Value> {
 }
 
 /// Dyadic `⎕NDELETE`. The result is 1 for each name that was deleted. Links are deleted, not followed.
-pub fn delete_with_flags(context: &mut Context, left: Value, right: Value) -> Result<Value> {
+pub fn delete_with_flags(_context: &mut Context, left: Value, right: Value) -> Result<Value> {
     let (may_be_missing, deletes_contents) = flags(&left)?;
     for_each_name(&right, &mut |name| {
         let location = Location::new(name)?;
-        location.check_untied(context)?;
+        location.check_untied()?;
         let outcome = fs::symlink_metadata(&location.0).and_then(|file| match file.is_dir() {
             true if deletes_contents => fs::remove_dir_all(&location.0),
             true => fs::remove_dir(&location.0),

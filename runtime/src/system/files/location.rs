@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -10,6 +10,7 @@ use tempfile::NamedTempFile;
 use super::encoding::{Encoding, unify_line_endings};
 use crate::console::{defer_interrupt, read_all};
 use crate::system::arguments::os_text;
+use crate::system::components::store;
 use crate::{Context, Error, ErrorKind, Result, Value};
 
 /// What to do with a file that exists.
@@ -54,21 +55,39 @@ impl Location {
         Error::new(ErrorKind::for_system(error), format!("{} cannot be {action}: {reason}", self.0.display()))
     }
 
-    /// FILE TIED if this program has the file tied. Even reading it would give up the locks of the tie.
-    pub fn check_untied(&self, context: &Context) -> Result<()> {
-        match &context.tied_files {
-            Some(files) if fs::metadata(&self.0).is_ok_and(|file| files.includes(&file)) => {
-                Err(Error::new(ErrorKind::FileTied, format!("{} is tied; untie it first", self.0.display())))
-            }
-            _ => Ok(()),
+    pub fn tied(&self) -> Error {
+        Error::new(ErrorKind::FileTied, format!("{} is tied; untie it first", self.0.display()))
+    }
+
+    /// FILE TIED if this process has the file tied. Even reading it would give up the locks of the tie.
+    pub fn check_untied(&self) -> Result<()> {
+        if store::is_open(&self.0) { Err(self.tied()) } else { Ok(()) }
+    }
+
+    /// Whether it is a regular file that can be read, and whose last line has no ending.
+    pub fn has_open_line(&self, encoding: Encoding) -> Result<bool> {
+        if self.is_standard("/dev/stdout") || self.is_standard("/dev/stderr") || !self.0.is_file() {
+            return Ok(false);
         }
+        self.check_untied()?;
+        let endings = [encoding.encode("\n".into())?, encoding.encode("\r".into())?];
+        let mut last = endings[0].clone();
+        let mut read_last = || {
+            let file = File::open(&self.0)?;
+            // This waits for the end of another program's append.
+            file.lock_shared().ok();
+            let size = file.metadata()?.len();
+            file.read_exact_at(&mut last, size.saturating_sub(endings[0].len() as u64))?;
+            io::Result::Ok(size)
+        };
+        Ok(read_last().is_ok_and(|size| size > encoding.mark().len() as u64) && !endings.contains(&last))
     }
 
     pub fn read(&self, context: &mut Context) -> Result<Vec<u8>> {
         if self.is_standard("/dev/stdin") {
             return context.console.read_rest();
         }
-        self.check_untied(context)?;
+        self.check_untied()?;
         let failure = |error| self.failure("read", &error);
         let mut file = File::open(&self.0).map_err(failure)?;
         let size = file.metadata().map_err(failure)?.len();
@@ -92,7 +111,7 @@ impl Location {
             }
             return Ok(mark.len() + bytes.len());
         }
-        self.check_untied(context)?;
+        self.check_untied()?;
         let put = |mut file: &File| file.write_all(mark).and_then(|()| file.write_all(bytes));
         let outcome = match fs::metadata(&self.0).ok() {
             // A device or a pipe has no contents to replace.
@@ -117,10 +136,9 @@ impl Location {
         &self,
         context: &mut Context,
         text: String,
-        encoding: Option<&Value>,
+        encoding: Encoding,
         mode: Mode,
     ) -> Result<Value> {
-        let encoding = encoding.map(Encoding::from_value).transpose()?.unwrap_or_default();
         self.write(context, encoding.mark(), &encoding.encode(text)?, mode).map(Value::from)
     }
 }
@@ -146,7 +164,6 @@ fn replace(
     let path = if old.is_some() { &fs::canonicalize(path)? } else { path };
     let draft = draft_for(path, if old.is_some() { 0o600 } else { 0o666 })?;
     if let Some(old) = old {
-        use std::os::unix::fs::{MetadataExt, fchown};
         // A rename alone would replace a file that is read-only.
         OpenOptions::new().write(true).open(path)?;
         // Not everyone may give a file away; it is then the writer's.

@@ -68,7 +68,7 @@ pub fn put(context: &mut Context, left: Value, right: Value) -> Result<Value> {
     if is_bytes(what.item(1)) {
         return location.write(context, &[], &bytes(what.first())?, mode).map(Value::from);
     }
-    what.item(1).map(Encoding::from_value).transpose().map_err(advise)?;
+    let encoding = what.item(1).map(Encoding::from_value).transpose().map_err(advise)?.unwrap_or_default();
     let (ending, treatment) = (line_ending(what.item(2))?, place.choice("NEOL", -1, 2)?.unwrap_or(1));
     let mut content = String::new();
     for_each_line(what.first(), &mut |mut line, is_whole_text| {
@@ -87,7 +87,7 @@ pub fn put(context: &mut Context, left: Value, right: Value) -> Result<Value> {
     if treatment < 0 && !is_text(what.first()) {
         content.truncate(content.len().saturating_sub(ending.len()));
     }
-    location.write_text(context, content, what.item(1), mode)
+    location.write_text(context, content, encoding, mode)
 }
 
 /// Gives `take` each line of a matrix or of a vector of vectors; or else a simple vector, with the flag set.

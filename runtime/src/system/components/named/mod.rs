@@ -31,7 +31,7 @@ fn open(context: &mut Context, name: &FileName) -> Result<usize> {
     let index = match Ties::of(context).named.iter().position(|file| file.is(&found)) {
         Some(index) => index,
         None => {
-            Location(name.path.clone()).check_untied(context)?;
+            Ties::of(context).check_untied(&Location(name.path.clone()))?;
             let files = &mut Ties::of(context).named;
             if files.len() >= MOST_OPEN {
                 files.retain(ComponentFile::is_held);

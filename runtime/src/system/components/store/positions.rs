@@ -4,7 +4,6 @@
 
 use std::fs;
 use std::ops::Range;
-use std::path::Path;
 use std::time::SystemTime;
 
 use rusqlite::OptionalExtension;
@@ -117,27 +116,8 @@ impl ComponentFile {
 
     /// When it was last written.
     pub fn changed(&self) -> SystemTime {
-        let log = fs::metadata(companion(&self.path, "-wal")).ok().filter(|log| log.len() > 0);
+        let log = fs::metadata(companion(&self.file.path, "-wal")).ok().filter(|log| log.len() > 0);
         let times = log.into_iter().chain(self.file.metadata()).filter_map(|file| file.modified().ok());
         times.max().unwrap_or(SystemTime::UNIX_EPOCH)
-    }
-
-    /// Gives the file a name that is free, unless another process has it open. Drop this if it succeeds.
-    pub fn rename(&mut self, path: &Path) -> Result<()> {
-        self.give_up_log()?;
-        // A link, unlike a move, never replaces a file.
-        let outcome = fs::hard_link(&self.path, path).and_then(|()| fs::remove_file(&self.path));
-        if outcome.is_ok() {
-            // The log of a deleted file would be taken for this one's.
-            ["-wal", "-shm"].into_iter().for_each(|suffix| drop(fs::remove_file(companion(path, suffix))));
-        } else {
-            self.keep_log();
-        }
-        outcome.map_err(|error| self.location.failure("renamed", &error))
-    }
-
-    /// Lets readers go on beside a writer. The file works without, so a failure does not matter.
-    pub fn keep_log(&self) {
-        self.connection.execute_batch("PRAGMA journal_mode = WAL").ok();
     }
 }

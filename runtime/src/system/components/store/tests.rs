@@ -1,3 +1,5 @@
+use std::os::fd::AsRawFd;
+
 use super::*;
 
 fn new_file() -> (tempfile::TempDir, ComponentFile) {
@@ -69,6 +71,59 @@ fn a_file_in_use_is_not_erased() {
     file.erase().unwrap();
     drop(file);
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+}
+
+/// Whether the system shows a POSIX lock of this process on a file.
+fn has_sqlite_lock(file: &ComponentFile) -> bool {
+    let mut lock =
+        libc::flock { l_type: libc::F_WRLCK as _, l_whence: 0, l_start: 0, l_len: 1 << 32, l_pid: 0 };
+    // SAFETY: the descriptor is open, and the call writes only to `lock`.
+    unsafe { libc::fcntl(file.file.as_raw_fd(), libc::F_OFD_GETLK, &raw mut lock) };
+    lock.l_pid as u32 == std::process::id()
+}
+
+#[test]
+fn one_context_leaves_the_locks_of_another_alone() {
+    let (_folder, mut file) = new_file();
+    for _ in 0..2 {
+        let mut other = ComponentFile::open(file.name()).unwrap();
+        other.hold(Hold::Immediate, Some(Instant::now())).unwrap();
+        drop(other);
+        assert!(has_sqlite_lock(&file));
+    }
+    file.hold(Hold::Immediate, Some(Instant::now())).unwrap();
+    let (path, index) = (file.name().to_owned(), companion(file.name(), "-shm"));
+    assert!(is_open(&path) && is_open(&index));
+    assert_eq!(kind(ComponentFile::open(&index)), ErrorKind::FileTied);
+    drop(file);
+    assert!(!is_open(&path));
+}
+
+#[test]
+fn an_open_file_has_one_name() {
+    let (folder, mut file) = new_file();
+    let [linked, pointing, moved] = ["linked", "pointing", "moved"].map(|name| folder.path().join(name));
+    fs::hard_link(file.name(), &linked).unwrap();
+    std::os::unix::fs::symlink(file.name(), &pointing).unwrap();
+    assert_eq!(kind(ComponentFile::open(&linked)), ErrorKind::FileTied);
+    assert_eq!(ComponentFile::open(&pointing).unwrap().append(&Value::Int(1)).unwrap(), 1);
+    fs::rename(file.name(), &moved).unwrap();
+    fs::write(file.name(), "another").unwrap();
+    assert_eq!(kind(ComponentFile::open(&moved)), ErrorKind::FileTied);
+    assert_eq!(kind(file.erase()), ErrorKind::FileName);
+    fs::rename(&moved, file.name()).unwrap();
+    drop(file);
+    assert_eq!(ComponentFile::open(&linked).unwrap().bounds().unwrap(), 1..2);
+}
+
+#[test]
+fn a_file_that_cannot_be_renamed_can_still_be_shared() {
+    let (folder, mut file) = new_file();
+    assert_eq!(kind(file.rename(&folder.path().join("no/such"))), ErrorKind::FileName);
+    let mut other = ComponentFile::open(file.name()).unwrap();
+    other.append(&Value::Int(1)).unwrap();
+    assert!(companion(file.name(), "-wal").exists());
+    assert_eq!(kind(other.erase()), ErrorKind::FileTied);
 }
 
 #[test]

@@ -1,16 +1,18 @@
 //! A component file: numbered arrays in an SQLite database, which several processes may use at once.
 
+mod descriptor;
 mod positions;
 
 use std::fs::{self, File, Metadata, TryLockError};
 use std::ops::Range;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use rusqlite::ffi::{SQLITE_IOERR_SHMSIZE, SQLITE_IOERR_WRITE};
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
+pub use self::descriptor::is_open;
+use self::descriptor::{COMPANIONS, Descriptor, Identity, identity};
 use super::encoding::{decode, encode};
 use crate::array::{integer_text, memory};
 use crate::console::defer_interrupt;
@@ -44,12 +46,10 @@ pub enum Hold {
     Provisional,
 }
 
-/// A process must not open a file twice: closing any descriptor of it gives up SQLite's locks.
 pub struct ComponentFile {
     connection: Connection,
-    /// A hold is a lock on this. It is closed after the connection.
-    file: File,
-    path: PathBuf,
+    /// A hold is a lock on this. It must be dropped after the connection.
+    file: Descriptor,
     location: Location,
     hold: Option<Hold>,
 }
@@ -122,6 +122,13 @@ fn companion(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// The log of a deleted file would be taken for that of the next file with its name.
+fn remove_companions(path: &Path) {
+    for suffix in COMPANIONS {
+        fs::remove_file(companion(path, suffix)).ok();
+    }
+}
+
 impl ComponentFile {
     /// Makes a file that does not exist. No process ever sees it half made.
     pub fn create(path: &Path) -> Result<Self> {
@@ -132,10 +139,8 @@ impl ComponentFile {
         if fs::symlink_metadata(path).is_ok() {
             return Err(Error::new(ErrorKind::FileName, format!("{} already exists", path.display())));
         }
-        // The log of a deleted file would be taken for this one's. The lock keeps it from being a new file's.
-        for suffix in ["-wal", "-shm"] {
-            fs::remove_file(companion(path, suffix)).ok();
-        }
+        // The lock on the folder keeps these from being a new file's.
+        remove_companions(path);
         let deferred = defer_interrupt();
         let draft = draft_for(path, 0o666).map_err(refused)?;
         let script = format!(
@@ -160,14 +165,12 @@ impl ComponentFile {
         if !path.is_file() {
             return Err(not_ours());
         }
-        let file = File::open(&path).map_err(refused)?;
+        let file = Descriptor::open(path, &location)?;
         let query = "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version";
         let identify =
             |connection: Connection| Ok((connection.query_row(query, [], |row| row.try_into())?, connection));
-        match connect(&path).and_then(identify) {
-            Ok(((APPLICATION, VERSION), connection)) => {
-                Ok(Self { connection, file, path, location, hold: None })
-            }
+        match connect(&file.path).and_then(identify) {
+            Ok(((APPLICATION, VERSION), connection)) => Ok(Self { connection, file, location, hold: None }),
             Ok(((APPLICATION, version), _)) => Err(foreign(&format!(
                 "has format version {version}, but this program reads version {VERSION}"
             ))),
@@ -184,12 +187,12 @@ impl ComponentFile {
     }
 
     pub fn is(&self, other: &Metadata) -> bool {
-        self.identity() == (other.dev(), other.ino())
+        self.identity() == identity(other)
     }
 
     /// The same in every process. Holding files in this order avoids deadlock.
-    pub fn identity(&self) -> (u64, u64) {
-        self.file.metadata().map_or((0, 0), |file| (file.dev(), file.ino()))
+    pub fn identity(&self) -> Identity {
+        self.file.identity
     }
 
     fn error(&self, kind: ErrorKind, cause: &str) -> Error {
@@ -330,12 +333,14 @@ impl ComponentFile {
     pub fn hold(&mut self, hold: Hold, deadline: Option<Instant>) -> Result<()> {
         self.free()?;
         loop {
-            match if deadline.is_some() {
-                self.file.try_lock()
-            } else {
-                self.file.lock().map_err(TryLockError::Error)
-            } {
+            let outcome = match deadline {
+                Some(_) => self.file.try_lock(),
+                None => self.file.lock().map_err(TryLockError::Error),
+            };
+            match outcome {
                 Ok(()) => break,
+                // A library's host may have handlers that do not restart calls.
+                Err(TryLockError::Error(error)) if error.kind() == std::io::ErrorKind::Interrupted => {}
                 Err(TryLockError::Error(error)) => return Err(self.location.failure("held", &error)),
                 Err(_) if deadline <= Some(Instant::now()) => {
                     return Err(self.error(ErrorKind::Timeout, "another process still holds it"));
@@ -367,24 +372,47 @@ impl ComponentFile {
         }
     }
 
-    /// Deletes the file, unless another process has it open. Drop this if it succeeds.
+    /// Deletes the file, unless it is open elsewhere. Drop this if it succeeds.
     pub fn erase(&mut self) -> Result<()> {
-        self.give_up_log()?;
-        fs::remove_file(&self.path).map_err(|error| self.location.failure("erased", &error))
+        self.alone("erased", |path| fs::remove_file(path))
     }
 
-    /// Only the sole user of a database can do this.
-    fn give_up_log(&mut self) -> Result<()> {
+    /// Gives the file a name that is free, unless it is open elsewhere. Drop this if it succeeds.
+    pub fn rename(&mut self, new: &Path) -> Result<()> {
+        self.alone("renamed", |old| {
+            // A link, unlike a move, never replaces a file.
+            fs::hard_link(old, new)?;
+            remove_companions(new);
+            fs::remove_file(old).inspect_err(|_| _ = fs::remove_file(new))
+        })
+    }
+
+    /// Takes the file's name away, once it has no log and no other user. `action` completes "cannot be".
+    fn alone(&mut self, action: &str, unlink: impl FnOnce(&Path) -> std::io::Result<()>) -> Result<()> {
         self.abandon();
-        self.connection.busy_timeout(Duration::ZERO).ok();
-        let alone = self.connection.execute_batch("PRAGMA journal_mode = DELETE");
-        self.connection.busy_timeout(PATIENCE).ok();
-        match alone {
-            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
-                Err(self.error(ErrorKind::FileTied, "another process has it tied"))
-            }
-            outcome => outcome.map_err(|error| failure(&self.location, error)),
+        let refused = |error| self.location.failure(action, &error);
+        let in_use = || self.error(ErrorKind::FileTied, "it is tied elsewhere");
+        self.file.check_path().map_err(refused)?;
+        if !self.file.claim() {
+            return Err(in_use());
         }
+        self.connection.busy_timeout(Duration::ZERO).ok();
+        let outcome = match self.connection.execute_batch("PRAGMA journal_mode = DELETE") {
+            Ok(()) => unlink(&self.file.path).map_err(refused),
+            // Other programs that use SQLite know nothing of the claim.
+            Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => Err(in_use()),
+            Err(error) => Err(failure(&self.location, error)),
+        };
+        self.connection.busy_timeout(PATIENCE).ok();
+        outcome.inspect_err(|_| {
+            self.keep_log();
+            self.file.share();
+        })
+    }
+
+    /// Lets readers go on beside a writer. The file works without, so a failure does not matter.
+    pub fn keep_log(&self) {
+        self.connection.execute_batch("PRAGMA journal_mode = WAL").ok();
     }
 }
 
