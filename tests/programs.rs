@@ -246,6 +246,15 @@ fn the_contexts_of_a_process_share_a_file_but_its_child_cannot() {
 }
 
 #[test]
+fn a_component_file_does_not_stand_in_for_a_closed_stream() {
+    let folder = Folder::new();
+    evaluate(&folder, "'c' ⎕FCREATE 1 ⋄ 7 ⎕FAPPEND 1");
+    program(&folder, "'c' ⎕FTIE 1 ⋄ 5000⍴'x' ⋄ ⎕STDERR 5000⍴'y'");
+    run(folder.command("sh").args(["-c", "./program >&- 2>&-"]), "").success();
+    assert_eq!(evaluate(&folder, "'c' ⎕FTIE 1 ⋄ ⎕FREAD 1 1"), "7\n");
+}
+
+#[test]
 fn a_file_of_format_version_1_can_be_read() {
     let folder = Folder::new();
     fs::copy(repository("tests/samples/version-1.apc"), folder.path("old")).unwrap();

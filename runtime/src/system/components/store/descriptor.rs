@@ -159,6 +159,12 @@ impl Descriptor {
 }
 
 fn add_descriptor(files: &mut Vec<OpenFile>, path: &Path) -> io::Result<(Arc<File>, Identity)> {
+    // If a standard stream is closed, the file must not take its place and receive what is printed.
+    while let Some(filler) =
+        File::open("/dev/null").ok().filter(|file| file.as_raw_fd() <= libc::STDERR_FILENO)
+    {
+        std::mem::forget(filler);
+    }
     // Only a descriptor that can write can claim the file.
     let file = Arc::new(File::options().read(true).write(true).open(path).or_else(|_| File::open(path))?);
     let identity = identity(&file.metadata()?);
