@@ -1,11 +1,21 @@
-//! What APL\360 and APL/700 can ask about their surroundings: the I-beams, and the names that replaced them.
+//! What a program can ask about its surroundings: the I-beams of APL\360, and the names that replaced them.
 
-use super::{machine, reflection, time};
+use super::{reflection, time};
 use crate::array::{integer_text, memory};
 use crate::names::{MAX_NAMES, is_name};
 use crate::{Context, Error, Result, Value};
 
 const DAY: i64 = 24 * 60 * 60 * 1000;
+
+/// `⎕UL`: a program has one user.
+pub fn user_load(_context: &mut Context) -> Result<Value> {
+    Ok(Value::Int(1))
+}
+
+/// `⎕WA`: the bytes that arrays may still take.
+pub fn workspace_available(_context: &mut Context) -> Result<Value> {
+    Ok(Value::Int(memory::limit().saturating_sub(memory::live_bytes()).try_into().unwrap_or(i64::MAX)))
+}
 
 /// `⌶N`. Times are in sixtieths of a second.
 pub fn i_beam(context: &mut Context, right: Value) -> Result<Value> {
@@ -15,8 +25,8 @@ pub fn i_beam(context: &mut Context, right: Value) -> Result<Value> {
         19 => sixtieths(account(context, 3)?),
         20 => sixtieths(time_of_day(context)?),
         21 => sixtieths(account(context, 1)?),
-        22 => machine::workspace_available(context)?,
-        23 => machine::user_load(context)?,
+        22 => workspace_available(context)?,
+        23 => user_load(context)?,
         24 => sixtieths((time_of_day(context)? - account(context, 2)?).rem_euclid(DAY)),
         25 => {
             let now = time::time_stamp(context)?;
@@ -52,7 +62,7 @@ pub fn times(context: &mut Context) -> Result<Value> {
 
 /// `⎕WA` of APL/700: the bytes that are left, and those in use.
 pub fn working_area(context: &mut Context) -> Result<Value> {
-    Value::from_items(&[2], [machine::workspace_available(context)?, memory::live_bytes().into()])
+    Value::from_items(&[2], [workspace_available(context)?, memory::live_bytes().into()])
 }
 
 /// `⎕NA`: the names that there is still room for, and those that are known.

@@ -1,5 +1,6 @@
 //! What a program can ask about its own names and calls: `⎕NC`, `⎕NL`, `⎕CR`, `⎕AT` and `⎕LC`.
 
+use super::arguments::text_array;
 use super::variables::SystemVariable;
 use crate::array::memory;
 use crate::context::Definition;
@@ -41,11 +42,9 @@ pub fn rows(text: &Value) -> Result<Vec<String>> {
 
 /// The shape of a result with an item for each name.
 fn frame(names: &Value) -> &[usize] {
-    &names.shape()[..if names.element() == Element::Nested {
-        names.rank().min(1)
-    } else {
-        names.rank().saturating_sub(1)
-    }]
+    let is_nested = names.element() == Element::Nested;
+    let rank = if is_nested { names.rank().min(1) } else { names.rank().saturating_sub(1) };
+    &names.shape()[..rank]
 }
 
 pub(super) fn each_name(names: &Value, mut answer: impl FnMut(&str) -> i64) -> Result<Value> {
@@ -161,10 +160,7 @@ fn source(context: &Context, name: &Value) -> Result<Definition> {
 }
 
 fn text_vectors(lines: &[String]) -> Result<Value> {
-    if lines.is_empty() {
-        return Value::filled(&[0], &Value::from_text("")?);
-    }
-    Value::try_from_items(&[lines.len()], lines.iter().map(|line| Value::from_text(line)))
+    text_array(&[lines.len()], lines.iter().map(|line| Value::from_text(line)))
 }
 
 /// `⎕VR` of APL/700: the lines as one vector, with a return after each.
@@ -185,10 +181,8 @@ pub fn attributes(context: &mut Context, which: Value, names: Value) -> Result<V
                 items.extend(valences(definition(context, &function), function.class))
             }
             (3, Object::Function(function)) => {
-                items.extend(
-                    [i64::from(definition(context, &function).is_some_and(|source| source.lines.is_empty()));
-                        4],
-                );
+                let is_locked = definition(context, &function).is_some_and(|source| source.lines.is_empty());
+                items.extend([i64::from(is_locked); 4]);
             }
             (4, Object::Value(value)) => {
                 let data = value.len().saturating_mul(value.element().bits()).div_ceil(8) as i64;

@@ -14,8 +14,8 @@ niladics! {
     EventType "⎕ET" Outward system::events::event_type;
     LineCounter "⎕LC" ReadsLines system::reflection::line_counter;
     TimeStamp "⎕TS" Outward system::time::time_stamp;
-    UserLoad "⎕UL" Pure system::machine::user_load;
-    WorkspaceAvailable "⎕WA" Outward system::machine::workspace_available;
+    UserLoad "⎕UL" Pure system::inquiries::user_load;
+    WorkspaceAvailable "⎕WA" Outward system::inquiries::workspace_available;
     ExecutedBranch "" Outward system::evaluator::executed_branch;
     TrappedName "" Outward system::events::trapped_name;
     Arguments "⎕ARG" Outward system::process::arguments;
@@ -23,8 +23,8 @@ niladics! {
     FileNumbers "⎕FNUMS" Outward system::components::numbers;
     FileNames "⎕FNAMES" Outward system::components::names;
     TerminalControl "⎕TC" Pure system::migration::terminal_control;
-    EventNumber "⎕EN" Outward system::signal::last_event_number;
-    DiagnosticMessage "⎕DM" Outward system::signal::diagnostic_message;
+    EventNumber "⎕EN" Outward system::events::numbers::last_event_number;
+    DiagnosticMessage "⎕DM" Outward system::events::numbers::diagnostic_message;
     PromptedInput "" Outward system::editing::prompted_input;
     Times "" Outward system::inquiries::times;
     WorkingArea "" Outward system::inquiries::working_area;

@@ -180,8 +180,8 @@ primitives! {
         axis: migration::divide_with_axis;
     }
     // Dyalog's system functions.
-    Signal "⎕SIGNAL" Outward { monadic: system::signal::signal; dyadic: system::signal::signal_with_message; }
-    MessageOfEvent "" Pure { monadic: system::signal::messages; }
+    Signal "⎕SIGNAL" Outward { monadic: system::events::numbers::signal; dyadic: system::events::numbers::signal_with_message; }
+    MessageOfEvent "" Pure { monadic: system::events::numbers::messages; }
     VerifyAndFix "⎕VFI" Pure { monadic: system::text::verify_and_fix; dyadic: system::text::verify_and_fix_fields; }
     Case "⎕C" Pure { monadic: system::text::fold_case; dyadic: system::text::map_case; }
     NestedRepresentation "⎕NR" Reflects { monadic: system::reflection::nested_representation; }

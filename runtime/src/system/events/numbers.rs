@@ -1,6 +1,6 @@
 //! Errors by their event numbers: `⎕SIGNAL`, `⎕EN`, `⎕DM`, and `⎕EM` as a function.
 
-use super::events::{event_number, message_rows, numbered};
+use super::{event_number, message_rows, numbered};
 use crate::array::integer_text;
 use crate::{Context, Element, Error, ErrorKind, Result, Value};
 

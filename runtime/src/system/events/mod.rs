@@ -1,5 +1,7 @@
 //! Signalling errors and asking about them: `⎕ES`, `⎕ET`, `⎕EM`, and the event numbers of traps.
 
+pub mod numbers;
+
 use crate::dialect::Dialect;
 use crate::display::text_matrix;
 use crate::{Context, Error, ErrorKind, Result, Value};
@@ -40,7 +42,7 @@ const OWN_EVENT: i64 = 500;
 const NUMBERED: i64 = -1;
 
 /// The standard error with an event number, and the `⎕ET` for that number.
-pub(super) fn numbered(number: i64) -> (Option<&'static ErrorKind>, [i64; 2]) {
+fn numbered(number: i64) -> (Option<&'static ErrorKind>, [i64; 2]) {
     let event = EVENTS.iter().find(|event| event.2 == number);
     event.map_or((None, [number, NUMBERED]), |event| (Some(&event.0), event.1))
 }
@@ -142,7 +144,7 @@ pub fn message_of(error: &Error, dialect: &Dialect) -> Result<Value> {
     text_matrix(&message_rows(error, dialect).map(|row| row.chars().map(u32::from).collect()))
 }
 
-pub(super) fn message_rows(error: &Error, dialect: &Dialect) -> [String; 3] {
+fn message_rows(error: &Error, dialect: &Dialect) -> [String; 3] {
     let mut rows = [dialect.error_name(error).to_owned(), String::new(), String::new()];
     if let Some(place) = error.trace.first() {
         let margin =
