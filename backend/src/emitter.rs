@@ -16,7 +16,8 @@ use crate::unit::{CODE, Unit};
 
 pub(crate) type Words = SmallVec<[Value; 4]>;
 
-/// Every access is to memory that exists, and may be unaligned.
+/// Every access is to memory that exists, and may be unaligned. The pool of arrays leaves room after a short one
+/// for a word or a vector to be read from any item.
 pub(crate) const MEMORY: MemFlagsData = MemFlagsData::new().with_notrap();
 
 pub(crate) struct Emitter<'a, 'm> {
@@ -252,19 +253,5 @@ impl Unit<'_> {
             emit.ins().return_(&[]);
         });
         *self.trampoline.insert(id)
-    }
-
-    pub(crate) fn entry(&mut self, entry: Entry) -> FuncId {
-        let declaration = entry.declaration();
-        self.declare(declaration.symbol, Linkage::Import, (&declaration.parameters, &declaration.results))
-    }
-
-    /// The entry point of a primitive function or operator.
-    pub(crate) fn code(&mut self, symbol: &str) -> FuncId {
-        self.declare(symbol, Linkage::Import, CODE)
-    }
-
-    pub(crate) fn niladic(&mut self, niladic: aplc_runtime::Niladic) -> FuncId {
-        self.declare(niladic.symbol(), Linkage::Import, (&CODE.0[..1], CODE.1))
     }
 }

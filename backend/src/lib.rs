@@ -7,7 +7,6 @@ mod held;
 mod image;
 pub mod library;
 pub mod link;
-mod listing;
 mod plain;
 pub mod profile;
 mod segment;

@@ -63,7 +63,7 @@ impl Target {
             ("is_pic", "true"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", if debug { "true" } else { "false" }),
-            // No frame can jump the guard page: calls stop far above it, at the context's stack limit.
+            // No frame can jump the guard page: recursion stops at the context's limit, 256 MB above it.
             ("enable_probestack", "false"),
             ("log2_min_function_alignment", "4"),
         ];

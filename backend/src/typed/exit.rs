@@ -24,7 +24,7 @@ struct Pad {
 pub(super) struct Exits {
     labels: FxHashMap<Pad, Block>,
     waiting: Vec<Pad>,
-    /// How the values of each exit were held when it was first needed, and whether they owned a reference.
+    /// How the values of each exit were held when it was first needed.
     states: FxHashMap<ExitId, Vec<Held>>,
 }
 

@@ -1,10 +1,69 @@
-//! Machine code as text, with each APL line above its code.
+//! Cranelift's IR and machine code as text, with each APL line above its code.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use cranelift_codegen::ir;
+use cranelift_module::{FuncId, ModuleReloc, ModuleRelocTarget};
+
+use super::finish::{Machined, relocations};
+use super::{Job, Unit};
+
+impl Unit<'_> {
+    /// The source line that a location in a function's code stands for.
+    fn line_of(&self, location: ir::SourceLoc) -> Option<&str> {
+        self.module.program.line_text(*self.sites.list.get(location.bits() as usize)?)
+    }
+
+    pub(super) fn clif_text(&self, job: &Job) -> String {
+        let (mut text, mut shown) = (format!("; {}\n", self.name_of(job.id)), None);
+        for line in job.function.display().to_string().lines() {
+            let location =
+                line.strip_prefix('@').and_then(|rest| u32::from_str_radix(rest.split(' ').next()?, 16).ok());
+            if let Some(source) = location.and_then(|bits| self.line_of(ir::SourceLoc::new(bits)))
+                && shown.replace(source) != Some(source)
+            {
+                _ = writeln!(text, "    ; ⍝ {source}");
+            }
+            let callee = line.split_once("u0:").and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+            let code = if line.starts_with('@') {
+                line.split_once(' ').map_or(line, |(_, code)| code)
+            } else {
+                line
+            };
+            let indent = if code.starts_with(' ') { "    " } else { "" };
+            let note =
+                callee.map(|id| format!("  ; {}", self.name_of(FuncId::from_u32(id)))).unwrap_or_default();
+            _ = writeln!(text, "{indent}{}{note}", code.trim_start());
+        }
+        text + "\n"
+    }
+
+    pub(super) fn assembly_text(&self, functions: &[Machined]) -> String {
+        let mut text = String::new();
+        let symbol = |found: ModuleReloc| match found.name {
+            ModuleRelocTarget::User { namespace: 0, index } => {
+                (found.offset, self.name_of(FuncId::from_u32(index)))
+            }
+            ModuleRelocTarget::LibCall(call) => (found.offset, call.to_string()),
+            _ => (found.offset, "data".to_owned()),
+        };
+        for machined @ (id, context) in functions {
+            let Some(code) = context.compiled_code() else { continue };
+            let spans = code.buffer.get_srclocs_sorted().iter();
+            let lines = spans.filter_map(|span| Some((span.start, self.line_of(span.loc)?))).collect();
+            let symbols = relocations(machined).into_iter().map(symbol).collect();
+            write_code(&mut text, &self.name_of(*id), code.code_buffer(), lines, symbols);
+        }
+        for (id, code) in &self.assembled {
+            write_code(&mut text, &self.name_of(*id), code, BTreeMap::new(), BTreeMap::new());
+        }
+        text
+    }
+}
+
 /// `lines` and `symbols` give the source line that starts at an offset, and the symbol whose address is there.
-pub(crate) fn write(
+fn write_code(
     text: &mut String,
     name: &str,
     code: &[u8],
