@@ -65,6 +65,7 @@ Z←÷0
 Z←(OPTIONAL 1),⍴1E6 1E6⍴0
 ∇";
     assert_checks(source, 0);
+    assert_checks("∇F\n→(0=⎕NC 'OPTION')/0\nOPTION\n∇\n)COPY 1 PLOTFORMAT", 0);
     for path in [files("examples", "apl"), files("tests/applications", "apl")].concat() {
         let outcome = Folder::new().aplc(&["check", "--deny-warnings", path.to_str().unwrap()]);
         assert_eq!((outcome.status, &*outcome.errors), (Some(0), ""));

@@ -167,6 +167,7 @@ impl Lowerer<'_> {
             return self.execute_phrase(phrase, usage);
         }
         let Planner { trusted, undefined, .. } = planner;
+        let undefined = undefined.filter(|name| !self.frame().asked.contains(name));
         match (&plan, undefined.map(|name| undefined_fault(&name, phrase))) {
             (Plan::Failed(fault), _) => self.warn(fault),
             (_, Some(unset)) => self.warn(&unset),

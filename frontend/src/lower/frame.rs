@@ -36,6 +36,8 @@ pub struct Frame {
     pub runs_now: bool,
     /// How many tests of a name's class lead to the parse that is being lowered.
     pub guesses: usize,
+    /// The names whose class it has asked for with `⎕NC`, which may well have no value.
+    pub asked: Vec<Name>,
     /// Set if it can be traced, stopped or monitored.
     pub watch: Option<Watch>,
 }
@@ -101,6 +103,7 @@ impl Lowerer<'_> {
             is_executed,
             runs_now,
             guesses,
+            asked: Vec::new(),
             watch: None,
         });
         self.new_blocks::<2>();

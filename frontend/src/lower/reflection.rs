@@ -71,6 +71,7 @@ impl Lowerer<'_> {
     }
 
     fn name_class(&mut self, name: &Name, at: Position) -> Temp {
+        self.frame_mut().asked.push(name.clone());
         let (scope, classes) = self.look_up(name);
         let name = self.resolve(name);
         let is_settled = !self.has_evaluator
