@@ -53,3 +53,8 @@ fn the_program_takes_the_place_of_aplc_and_leaves_no_folder() {
 fn an_argument_that_is_taken_for_a_file_gets_a_hint() {
     words(&folder(&[("w.apl", "⎕ARG")]), "run w.apl north").fails(2, &["cannot read north", "go after --"]);
 }
+
+#[test]
+fn the_workspace_is_named_after_its_file() {
+    assert_eq!(words(&folder(&[("pay.apl", "⎕WI")]), "run pay.apl --dialect apl700").success(), "pay\n");
+}

@@ -81,9 +81,11 @@ pub fn account_name(_: &mut Context) -> Result<Value> {
     Value::from_text(&std::env::var("LOGNAME").or_else(|_| std::env::var("USER")).unwrap_or_default())
 }
 
-/// `⎕WI`: the name of the program's file, without its extension.
-pub fn workspace_name(_: &mut Context) -> Result<Value> {
-    let program = std::env::current_exe().unwrap_or_default();
+/// `⎕WI`: the name that the program was started by, without its folder and its extension.
+pub fn workspace_name(context: &mut Context) -> Result<Value> {
+    // A library has no arguments.
+    let program =
+        context.arguments.first().map_or_else(|| std::env::current_exe().unwrap_or_default(), Into::into);
     Value::from_text(&program.file_stem().unwrap_or_default().to_string_lossy())
 }
 
