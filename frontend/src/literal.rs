@@ -94,14 +94,6 @@ impl Writer {
         if is_text {
             return self.characters(value);
         }
-        if value.len() > 1 && !self.style.is_transfer_form && has_fragile_integer(value)? {
-            // After a character, and with no two numbers in a run, each keeps its own type.
-            self.text += "1↓' '";
-            return (0..value.len()).try_for_each(|index| {
-                self.text += " (";
-                self.array(&value.item(index)?).map(|()| self.text.push(')'))
-            });
-        }
         if value.len() > 1 {
             return (0..value.len()).try_for_each(|index| self.strand_item(&value.item(index)?, index));
         }
@@ -143,19 +135,6 @@ impl Writer {
         self.text.extend((!is_one_token).then_some(')'));
         Ok(())
     }
-}
-
-/// Whether a strand would round an integer of this array to a float, for the sake of the numbers beside it.
-fn has_fragile_integer(value: &Value) -> Result<bool> {
-    let (mut is_large, mut is_fractional) = (false, false);
-    for index in 0..if value.element().is_number() { 0 } else { value.len() } {
-        match value.item(index)? {
-            Value::Int(n) => is_large |= n as f64 as i128 != i128::from(n),
-            Value::Char(_) => {}
-            item => is_fractional |= item.is_simple_scalar(),
-        }
-    }
-    Ok(is_large && is_fractional)
 }
 
 fn codes(characters: &Value) -> Result<Vec<u32>> {

@@ -19,7 +19,7 @@ impl Builder {
     pub fn push(&mut self, item: Value) -> Result<()> {
         let (needed, index) = (Element::for_item(&item), self.filled);
         let array = match &mut self.array {
-            Some(array) if array.element().join(needed) == array.element() => array,
+            Some(array) if array.element().join_exactly(needed) == array.element() => array,
             _ => self.widen(needed)?,
         };
         array.set(index, item)?;
@@ -28,7 +28,7 @@ impl Builder {
     }
 
     fn widen(&mut self, needed: Element) -> Result<&mut Array> {
-        let element = self.array.as_ref().map_or(needed, |old| old.element().join(needed));
+        let element = self.array.as_ref().map_or(needed, |old| old.element().join_exactly(needed));
         let mut array = Array::new(element, &self.shape)?;
         if let Some(old) = &self.array {
             array.copy_items(0, old.items(), 0, self.filled)?;

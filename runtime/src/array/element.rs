@@ -82,6 +82,13 @@ impl Element {
     pub fn join(self, other: Self) -> Self {
         if self.is_number() == other.is_number() { self.max(other) } else { Self::Nested }
     }
+
+    /// As [`Element::join`], but wide integers do not become floats. It is for an array that is still being
+    /// filled, since a later item may make that mixed; finishing it does the rest.
+    #[inline]
+    pub fn join_exactly(self, other: Self) -> Self {
+        if self.min(other) == Self::I64 && self != other { Self::Nested } else { self.join(other) }
+    }
 }
 
 /// An array's items in row-major order.

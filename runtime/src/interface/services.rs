@@ -436,7 +436,7 @@ pub(super) unsafe extern "C" fn apl_collect(
             results.set_nested(index, item)?;
             return Ok(Value::Array(results));
         }
-        let needed = results.element().join(Element::for_item(&item));
+        let needed = results.element().join_exactly(Element::for_item(&item));
         if needed != results.element() {
             let mut wider = Array::new(needed, results.shape())?;
             wider.copy_items(0, results.items(), 0, index)?;
