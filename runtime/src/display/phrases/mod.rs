@@ -1,10 +1,8 @@
 //! The dyadic `⍕` of APL/700: phrases that say where and how each column of the data is written.
 
-mod edit;
 mod field;
 mod parse;
 pub mod report;
-mod report_syntax;
 
 use super::layout::rows;
 use super::{BLANK, columns, format_by, tabular, text_shape};
@@ -13,6 +11,9 @@ use crate::error::Nuance;
 use crate::{Array, Context, Element, Error, Result, Value};
 use field::{Conversion, Field};
 use parse::{Group, LARGEST, Phrase, Segment, parse};
+
+/// Counts multiply, so a short format can ask for more phrases than there is time for.
+const MAX_IDLE_PHRASES: usize = 1_000_000;
 
 /// `L⍕R`, where `L` is a format or pairs of a width and a precision.
 pub fn format(context: &mut Context, left: Value, right: Value) -> Result<Value> {
@@ -91,6 +92,8 @@ struct Line<'a> {
     pieces: Vec<(usize, Piece<'a>)>,
     position: usize,
     width: usize,
+    /// The number of texts since the last field.
+    idle: usize,
 }
 
 impl<'a> Line<'a> {
@@ -101,6 +104,7 @@ impl<'a> Line<'a> {
         if !remaining.is_empty() && !segment.iter().any(has_field) {
             return Err(Error::domain("the format has no phrase for the data").with(Nuance::Format));
         }
+        memory::check_room(remaining.len(), size_of::<(usize, Piece)>())?;
         loop {
             for group in segment {
                 let takes_columns = has_field(group);
@@ -148,6 +152,7 @@ impl<'a> Line<'a> {
     }
 
     fn place(&mut self, piece: Piece<'a>, width: usize) -> Result<()> {
+        self.idle = count_idle(self.idle, matches!(piece, Piece::Field(..)))?;
         memory::check_room(self.pieces.len(), 3 * size_of::<(usize, Piece)>())?;
         self.pieces.push((self.position, piece));
         self.move_to(self.position.saturating_add(width));
@@ -174,6 +179,17 @@ impl<'a> Line<'a> {
             }
             Ok(())
         })
+    }
+}
+
+/// The number of phrases in a row that take no column, after one more phrase.
+fn count_idle(count: usize, takes_column: bool) -> Result<usize> {
+    match count {
+        _ if takes_column => Ok(0),
+        ..MAX_IDLE_PHRASES => Ok(count + 1),
+        _ => {
+            Err(Error::limit(format!("the format repeats more than {MAX_IDLE_PHRASES} phrases with no data")))
+        }
     }
 }
 

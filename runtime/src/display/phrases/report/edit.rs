@@ -1,9 +1,9 @@
 //! One item in a field of `⎕FMT`.
 
-use super::super::Text;
-use super::super::decimal::Real;
-use super::super::numeral::{Number, write_exponent};
-use super::field::{Conversion, Field};
+use crate::display::Text;
+use crate::display::decimal::Real;
+use crate::display::numeral::{Number, write_exponent};
+use crate::display::phrases::field::{Conversion, Field};
 use crate::primitives::compare::floats_equal;
 use crate::{Error, Result, Value};
 

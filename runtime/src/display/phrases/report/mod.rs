@@ -1,10 +1,14 @@
 //! `⎕FMT`: an array as a matrix of characters, as it is displayed or by phrases for its columns.
 
-use super::super::{BLANK, code, columns, for_each_line, shown, text_matrix};
-use super::edit::Edit;
-use super::report_syntax::{Phrase, parse};
+mod edit;
+mod parse;
+
+use super::{count_idle, page};
 use crate::array::memory;
+use crate::display::{BLANK, code, columns, for_each_line, shown, text_matrix};
 use crate::{Context, Element, Error, Result, Value};
+use edit::Edit;
+use parse::{Phrase, parse};
 
 /// `⎕FMT R`: the lines of its display. A carriage return or a line feed in it begins a row.
 pub fn format(context: &mut Context, right: Value) -> Result<Value> {
@@ -41,7 +45,7 @@ pub fn format_by(context: &mut Context, left: Value, right: Value) -> Result<Val
         data.extend((0..count).map(|first| Column { array, first, step: count, height }));
     }
     let height = data.iter().map(|column| column.height).max().unwrap_or(0);
-    let mut line = Line { pieces: Vec::new(), data: data.into_iter(), position: 0, width: 0 };
+    let mut line = Line { pieces: Vec::new(), data: data.into_iter(), position: 0, width: 0, idle: 0 };
     loop {
         let remaining = line.data.len();
         if !line.add(&phrases)? || line.data.len() == 0 {
@@ -72,6 +76,8 @@ struct Line<'a> {
     data: std::vec::IntoIter<Column<'a>>,
     position: usize,
     width: usize,
+    /// The number of phrases since the last field.
+    idle: usize,
 }
 
 impl<'a> Line<'a> {
@@ -94,6 +100,7 @@ impl<'a> Line<'a> {
                     }
                 };
                 let start = start.ok_or_else(|| Error::domain("an X phrase goes back past the margin"))?;
+                self.idle = count_idle(self.idle, matches!(piece, Piece::Field(..)))?;
                 memory::check_room(self.pieces.len(), 3 * size_of::<(usize, Piece)>())?;
                 self.pieces.push((start, piece));
                 self.position = start + width;
@@ -104,7 +111,7 @@ impl<'a> Line<'a> {
     }
 
     fn draw(&self, height: usize, tolerance: f64) -> Result<Value> {
-        super::page(&[height, self.width], |row, line| {
+        page(&[height, self.width], |row, line| {
             for (start, piece) in &self.pieces {
                 let line = &mut line[*start..];
                 match piece {

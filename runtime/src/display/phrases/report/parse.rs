@@ -1,8 +1,8 @@
 //! Reads the left argument of `⎕FMT`.
 
 use super::edit::Edit;
-use super::field::{Conversion, Sign};
-use super::parse::Reader;
+use crate::display::phrases::field::{Conversion, Sign};
+use crate::display::phrases::parse::Reader;
 use crate::{Result, number};
 
 /// How deeply parentheses can nest.
