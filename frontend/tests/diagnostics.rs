@@ -104,7 +104,19 @@ fn control_structures() {
 #[test]
 fn limits() {
     let deep = format!("{}1{}", "(-".repeat(60), format!("){}", "[1]".repeat(190)).repeat(60));
-    snapshot("limits", &[&"(".repeat(100_000), &format!("-{}1", "¨".repeat(100_000)), &deep]);
+    snapshot("limits", &[&"(".repeat(100_000), &format!("-{}1", "¨".repeat(1000)), &deep]);
+}
+
+#[test]
+fn nesting_is_limited_in_control_structures_and_through_executed_text() {
+    let report = |source: String| diagnostics(source.as_bytes(), None);
+    let structures = |depth| report(":If 1\n".repeat(depth) + &":EndIf\n".repeat(depth));
+    assert_eq!(structures(1000), "");
+    assert!(structures(1001).contains("SYSTEM LIMIT: control structures nest more than 1000 deep"));
+    let nested = |depth, inner: &str| format!("{}{inner}{}", "(".repeat(depth), ")".repeat(depth));
+    let executed = |depth| report(nested(600, &format!("⍎'{}'", nested(depth, "1"))));
+    assert_eq!(executed(400), "");
+    assert!(executed(401).contains("SYSTEM LIMIT: brackets nest more than 1000 deep"));
 }
 
 #[test]

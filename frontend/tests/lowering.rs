@@ -130,3 +130,12 @@ fn a_migration_level_with_one_value_is_resolved() {
     check(&dyalog("⊃⍞\n⎕ML←3"), &["DiscloseByLevel"], &[]);
     check(&dyalog("÷⊃⍎⍞"), &["DiscloseByLevel", "DivideByMethod"], &[]);
 }
+
+#[test]
+fn long_chains_of_names_take_no_pass_for_each_link() {
+    let links = |link: fn(usize, usize) -> String| (0..5000).map(|n| link(n, n + 1)).collect::<String>();
+    let dfns = program(&(links(|n, next| format!("F{n}←{{F{next} ⍵}}\n")) + "F5000←{a←⍵}"), false);
+    assert_eq!(dfns.functions.iter().filter(|function| function.shy).count(), 5001);
+    let names = links(|n, next| format!("A{n}←A{next}\n"));
+    check(&format!("∇F\n{names}A5000←-\nA0 1\n∇"), &["load_function A0"], &["has_class"]);
+}

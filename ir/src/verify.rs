@@ -42,16 +42,17 @@ pub fn verify(function: &Function) -> Result<(), String> {
 fn verify_block(block: &Block) -> Result<(), String> {
     let check = |before: usize, temp: Temp, wanted: Holds| {
         let op = block.instructions[..before].get(temp.index()).map(|instruction| &instruction.op);
-        let holds = match op.filter(|op| op.has_result()).ok_or(format!("t{} is not defined", temp.0))? {
-            Op::LoadAny(_) | Op::Apply { optional: true, .. } => Holds::Anything,
-            Op::LoadFunction(..)
-            | Op::Primitive(_)
-            | Op::Closure(_)
-            | Op::Derive(..)
-            | Op::Bind(..)
-            | Op::Axis(..) => Holds::Function,
-            _ => Holds::Array,
-        };
+        let holds =
+            match op.filter(|op| op.has_result()).ok_or_else(|| format!("t{} is not defined", temp.0))? {
+                Op::LoadAny(_) | Op::Apply { optional: true, .. } => Holds::Anything,
+                Op::LoadFunction(..)
+                | Op::Primitive(_)
+                | Op::Closure(_)
+                | Op::Derive(..)
+                | Op::Bind(..)
+                | Op::Axis(..) => Holds::Function,
+                _ => Holds::Array,
+            };
         if wanted == Holds::Anything || wanted == holds {
             Ok(())
         } else {

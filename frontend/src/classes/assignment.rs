@@ -129,14 +129,17 @@ pub fn settle<'a, T, K: Copy>(
                 |node| is_target_item(node, &mut |name| known(table, *place, name).contains(Class::Array));
             !is_final || !after.is_some_and(modifies) && strand.iter().all(is_array)
         });
+        let is_certain = |assignment: &Assignment| assignment.after.is_none() && assignment.strand.is_empty();
+        let mut order: Vec<_> =
+            all.iter().filter(|(_, assignment)| is_final || is_certain(assignment)).collect();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for (place, assignment) in all.iter().filter(|(_, assignment)| {
-                is_final || assignment.after.is_none() && assignment.strand.is_empty()
-            }) {
+            for (place, assignment) in &order {
                 let found = value_classes(assignment.value, dialect, &mut |name| known(table, *place, name));
                 changed |= add(table, *place, assignment.name, found);
             }
+            // Otherwise names that each take their class from a later one would need a pass apiece.
+            order.reverse();
         }
     }
     all

@@ -1,13 +1,15 @@
 //! Works out which classes each name can have, before any statement is parsed.
 
 mod assignment;
+mod calls;
 mod survey;
 mod watched;
 
 use aplc_runtime::Class;
 
 pub use assignment::{assignments, settle, value_classes};
-pub use survey::{Survey, UnitId};
+pub use calls::UnitId;
+pub use survey::Survey;
 pub use watched::controlled_function;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -3,29 +3,30 @@
 //! A name that a function does not make local is the global or the local of some caller, so its classes are
 //! those of every binding that the call graph can lead to.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use aplc_runtime::dialect::Dialect;
 use aplc_runtime::system::variables::SystemVariable;
-use aplc_runtime::{Class, Primitive, Value};
+use aplc_runtime::{Primitive, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::calls::{CallGraph, UnitId};
 use super::watched::Watched;
 use super::{ClassSet, assignments, settle};
 use crate::late::{Holding, Host};
 use crate::syntax::keyword::Keyword;
 use crate::syntax::tree::{Node, Statement, Token, visit};
 use crate::syntax::{Name, is_name};
-use crate::workspace::{self, Definition, Item, ItemKind};
+use crate::workspace::{Definition, Item, ItemKind};
 
-/// The index of the item that some code is in. Each is a scope, with locals if it is a definition.
-pub type UnitId = usize;
+/// The calls that all searches for bindings together may follow. A long chain of functions needs the square of its
+/// length; beyond this, a name is taken to have any of its bindings.
+const MAX_STEPS: usize = 50_000_000;
 
 #[derive(Default)]
 struct Unit {
     locals: FxHashMap<Name, ClassSet>,
-    callers: Vec<UnitId>,
     /// It runs with no caller.
     is_top_level: bool,
     has_dfn: bool,
@@ -45,10 +46,14 @@ type Bindings = Rc<[Option<UnitId>]>;
 pub struct Survey<'a> {
     host: Option<Host<'a>>,
     units: Vec<Unit>,
+    calls: CallGraph,
     globals: FxHashMap<Name, Global>,
     /// The functions that make each name local.
     localisers: FxHashMap<Name, Vec<UnitId>>,
-    bindings: RefCell<FxHashMap<(UnitId, Name), Bindings>>,
+    /// What has been found for a unit, or else for any.
+    bindings: RefCell<FxHashMap<(Option<UnitId>, Name), Bindings>>,
+    /// See [`MAX_STEPS`].
+    steps: Cell<usize>,
     /// The names that may be given something other than a literal 0 or 1.
     varied: FxHashSet<Name>,
     pub mentions_index_origin: bool,
@@ -57,18 +62,10 @@ pub struct Survey<'a> {
     pub watched: Watched,
 }
 
-fn statements(item: &Item) -> impl Iterator<Item = &Statement> {
-    workspace::statements(match &item.kind {
-        ItemKind::Definition(definition) => &definition.body,
-        ItemKind::Lines(lines) => lines,
-        _ => &[],
-    })
-}
-
 impl<'a> Survey<'a> {
     /// `host` knows the names that exist already, if the workspace is running.
     pub fn new(items: &[Item], host: Option<Host<'a>>, dialect: &Dialect) -> Self {
-        let mut survey = Self { host, ..Self::default() };
+        let mut survey = Self { host, calls: CallGraph::new(items), ..Self::default() };
         for item in items {
             let unit = match &item.kind {
                 ItemKind::Definition(definition) => survey.define(definition),
@@ -76,15 +73,13 @@ impl<'a> Survey<'a> {
             };
             survey.units.push(unit);
         }
-        survey.link_calls(items);
-        items.iter().flat_map(statements).for_each(|statement| survey.note_varied(statement));
         let mut all = Vec::new();
         for (unit, item) in items.iter().enumerate() {
-            all.extend(
-                statements(item)
-                    .flat_map(|statement| assignments(&statement.nodes, dialect))
-                    .map(|found| (unit, found)),
-            );
+            for statement in item.statements() {
+                survey.note_mentions(unit, statement);
+                survey.note_varied(statement);
+                all.extend(assignments(&statement.nodes, dialect).into_iter().map(|found| (unit, found)));
+            }
         }
         for (unit, assignment) in settle(&mut survey, all, dialect, Self::bound_classes, Self::add) {
             if survey.bindings(unit, assignment.name).contains(&None) {
@@ -138,68 +133,51 @@ impl<'a> Survey<'a> {
         is_name(name) && !self.varied.contains(name)
     }
 
-    /// To name a function counts as calling it, and an operator may call whatever is named beside it.
-    fn link_calls(&mut self, items: &[Item]) {
-        let mut named = FxHashMap::<&Name, Vec<(UnitId, Class)>>::default();
-        for (unit, item) in items.iter().enumerate() {
-            if let ItemKind::Definition(definition) = &item.kind {
-                named.entry(&definition.header.name).or_default().push((unit, definition.header.class));
-            } else {
-                for (name, dfn) in statements(item).filter_map(Statement::named_dfn) {
-                    named.entry(name).or_default().push((unit, dfn.class));
-                }
+    fn note_mentions(&mut self, unit: UnitId, statement: &Statement) {
+        visit(&statement.nodes, true, &mut |nodes, index| {
+            self.watched.note(&nodes[index..]);
+            match &nodes[index].token {
+                Token::Dfn(_) => self.units[unit].has_dfn = true,
+                Token::System(SystemVariable::IndexOrigin) => self.mentions_index_origin = true,
+                Token::Primitive(Primitive::Expunge) => self.mentions_expunge = true,
+                _ => {}
             }
-        }
-        for (caller, item) in items.iter().enumerate() {
-            for statement in statements(item) {
-                let mut callees = Vec::new();
-                visit(&statement.nodes, true, &mut |nodes, index| match &nodes[index].token {
-                    Token::Name(name) => callees.extend(named.get(name).into_iter().flatten().copied()),
-                    Token::Dfn(_) => self.units[caller].has_dfn = true,
-                    Token::System(SystemVariable::IndexOrigin) => self.mentions_index_origin = true,
-                    Token::Primitive(Primitive::Expunge) => self.mentions_expunge = true,
-                    _ => {}
-                });
-                visit(&statement.nodes, true, &mut |nodes, index| self.watched.note(&nodes[index..]));
-                callees.sort_unstable();
-                callees.dedup();
-                let operators: Vec<_> = callees
-                    .iter()
-                    .filter(|(_, class)| *class > Class::Function)
-                    .map(|(unit, _)| *unit)
-                    .collect();
-                for (callee, _) in callees {
-                    self.units[callee].callers.extend(operators.iter().chain([&caller]));
-                }
-            }
-        }
-        for unit in &mut self.units {
-            unit.callers.sort_unstable();
-            unit.callers.dedup();
-        }
+        });
     }
 
     fn bindings(&self, unit: UnitId, name: &Name) -> Bindings {
+        let is_local = self.is_local(unit, name);
         // A unit past the last is the end of the workspace, where only globals are in view.
-        if unit >= self.units.len() || self.is_local(unit, name) || !self.localisers.contains_key(name) {
-            return Rc::new([self.is_local(unit, name).then_some(unit)]);
-        }
-        let search = || {
-            let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::from_iter([unit]), vec![unit]);
-            let mut reaches_global = false;
-            while let Some(id) = pending.pop() {
-                let unit = &self.units[id];
-                if unit.locals.contains_key(name) {
-                    found.push(Some(id));
-                } else {
-                    reaches_global |= unit.is_top_level || unit.callers.iter().all(|caller| *caller == id);
-                    pending.extend(unit.callers.iter().filter(|caller| seen.insert(**caller)));
-                }
-            }
-            let global = (reaches_global || found.is_empty()).then_some(None);
-            found.into_iter().chain(global).collect()
+        let Some(localisers) = self.localisers.get(name).filter(|_| !is_local && unit < self.units.len())
+        else {
+            return Rc::new([is_local.then_some(unit)]);
         };
-        self.bindings.borrow_mut().entry((unit, name.clone())).or_insert_with(search).clone()
+        let (mut known, key) = (self.bindings.borrow_mut(), (Some(unit), name.clone()));
+        if self.steps.get() < MAX_STEPS || known.contains_key(&key) {
+            return known.entry(key).or_insert_with(|| self.search(unit, name)).clone();
+        }
+        let all = || localisers.iter().copied().map(Some).chain([None]).collect();
+        known.entry((None, key.1)).or_insert_with(all).clone()
+    }
+
+    /// Follows the callers of a unit, up to those that make the name local.
+    fn search(&self, unit: UnitId, name: &Name) -> Bindings {
+        let (mut found, mut seen, mut pending) = (Vec::new(), FxHashSet::from_iter([unit]), vec![unit]);
+        let mut reaches_global = false;
+        while let Some(unit) = pending.pop() {
+            if self.is_local(unit, name) {
+                found.push(Some(unit));
+                continue;
+            }
+            reaches_global |=
+                self.units[unit].is_top_level || self.calls.callers(unit).all(|caller| caller == unit);
+            for caller in self.calls.callers(unit) {
+                self.steps.set(self.steps.get() + 1);
+                pending.extend(seen.insert(caller).then_some(caller));
+            }
+        }
+        let global = (reaches_global || found.is_empty()).then_some(None);
+        found.into_iter().chain(global).collect()
     }
 
     fn global(&self, name: &Name) -> Global {

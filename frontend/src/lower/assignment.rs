@@ -91,7 +91,6 @@ impl Lowerer<'_> {
         match &target.kind {
             TargetKind::Name(name) => self.variable(name, at),
             TargetKind::System(variable) => self.emit(Op::LoadSystem(*variable), at),
-
             TargetKind::Vector(targets) => {
                 let items = self.each(targets, Self::old_value);
                 self.emit(Op::Strand(items), at)
@@ -122,7 +121,6 @@ impl Lowerer<'_> {
                     self.replace(target, item, declares);
                 }
             }
-
             TargetKind::Index(..) | TargetKind::SystemIndex(..) | TargetKind::Selection(_) => {
                 self.assign(target, None, value);
             }
@@ -177,7 +175,7 @@ impl Lowerer<'_> {
             && drop
                 .primitive()
                 .is_some_and(|primitive| self.meaning(primitive, Some(true)) == Primitive::Drop)
-            && matches!(count.constant(), Some(aplc_runtime::Value::Int(..0)));
+            && matches!(count.constant(), Some(Value::Int(..0)));
         if applies {
             let (count, name) = (self.array(count), self.resolve(source));
             self.emit(Op::Update(name, Change::Shorten, count), drop.at);

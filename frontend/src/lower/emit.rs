@@ -124,7 +124,7 @@ impl Lowerer<'_> {
     pub(super) fn constant(&mut self, value: Result<Value>, at: Position) -> Temp {
         match value {
             Ok(value) => self.emit(Op::Constant(value), at),
-            Err(error) => self.failed(&Fault::new(error.kind.clone(), error.cause.clone(), at)),
+            Err(error) => self.failed(&Fault::of(&error, at)),
         }
     }
 

@@ -12,9 +12,7 @@ impl Lowerer<'_> {
     /// A constant of the source, which the dialect may not allow.
     pub(super) fn literal(&mut self, value: &Value, at: Position) -> Temp {
         match flat::check(value) {
-            Err(error) if self.dialect.flat_arrays => {
-                self.failed(&Fault::new(error.kind.clone(), error.cause.clone(), at))
-            }
+            Err(error) if self.dialect.flat_arrays => self.failed(&Fault::of(&error, at)),
             _ => self.emit(Op::Constant(value.clone()), at),
         }
     }

@@ -51,7 +51,12 @@ pub fn settle(
         (functions.iter().map(declared).collect(), Default::default());
     let mut shyness = Shyness { shy_returns, of_functions, of_names, sole, twins, has_evaluator };
     shyness.find_holders(functions, definitions);
-    while shyness.spread(functions, definitions) {}
+    // Rounds go to and fro, so that a chain of calls in either direction takes only one.
+    let defined: FxHashMap<_, _> = definitions.iter().map(|(name, id)| (*id, *name)).collect();
+    let mut order: Vec<_> = (0..functions.len() as u32).map(FunctionId).collect();
+    while shyness.spread(functions, &order, &defined) {
+        order.reverse();
+    }
     for (function, results) in functions.iter_mut().zip(&shyness.of_functions) {
         function.shy = *results == SHY;
     }
@@ -112,12 +117,18 @@ impl Shyness<'_> {
     }
 
     /// One round of what functions and names pass on to each other. Tells whether anything was new.
-    fn spread(&mut self, functions: &[Function], definitions: &[(NameId, FunctionId)]) -> bool {
+    fn spread(
+        &mut self,
+        functions: &[Function],
+        order: &[FunctionId],
+        defined: &FxHashMap<FunctionId, NameId>,
+    ) -> bool {
         let mut changed = false;
         let mut add = |known: &mut Results, more: Results| {
             changed |= std::mem::replace(known, *known | more) & more != more
         };
-        for (function, id) in functions.iter().zip((0..).map(FunctionId)) {
+        for &id in order {
+            let function = &functions[id.0 as usize];
             for (block, name, value) in stores(function) {
                 let results = self.of_temp(block, value);
                 add(self.of_names.entry(name).or_default(), results);
@@ -129,9 +140,9 @@ impl Shyness<'_> {
                 };
                 add(&mut self.of_functions[id.0 as usize], results);
             }
-        }
-        for (name, id) in definitions {
-            add(self.of_names.entry(*name).or_default(), self.of_functions[id.0 as usize]);
+            if let Some(name) = defined.get(&id) {
+                add(self.of_names.entry(*name).or_default(), self.of_functions[id.0 as usize]);
+            }
         }
         changed
     }

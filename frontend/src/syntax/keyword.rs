@@ -2,8 +2,8 @@
 
 use aplc_runtime::ErrorKind;
 
-use super::Fault;
 use super::tree::{Node, Statement};
+use super::{Fault, MAX_NESTING};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keyword {
@@ -144,6 +144,10 @@ pub fn check<'a>(statements: impl Iterator<Item = &'a Statement>) -> Result<(), 
             _ => {}
         }
         let fits = match keyword {
+            _ if keyword.opens() && open.len() == MAX_NESTING => {
+                let message = format!("control structures nest more than {MAX_NESTING} deep");
+                return Err(Fault::new(ErrorKind::SystemLimit, message, at));
+            }
             _ if keyword.opens() => {
                 open.push((keyword, at, false));
                 true

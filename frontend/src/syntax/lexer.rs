@@ -45,7 +45,7 @@ pub fn tokens(text: &str, mut at: Position) -> Vec<Node> {
             rest = &rest[first.len_utf8()..];
         } else {
             let token = token(first, &mut rest).unwrap_or_else(|error| {
-                let fault = Box::new(Fault::new(error.kind.clone(), error.cause.clone(), at));
+                let fault = Box::new(Fault::of(&error, at));
                 let written = &text[start..text.len() - rest.len()];
                 if first == '⎕' {
                     Token::Unknown(written.to_uppercase().into(), fault)

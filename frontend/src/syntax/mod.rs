@@ -12,11 +12,14 @@ pub mod tree;
 
 use std::rc::Rc;
 
-use aplc_runtime::ErrorKind;
+use aplc_runtime::{Error, ErrorKind};
 
 pub use aplc_runtime::names::is_name;
 pub use aplc_runtime::number;
 pub use lexer::{code_characters, comment, quoted, standard_glyph};
+
+/// How deeply brackets of all kinds can nest, and control structures.
+const MAX_NESTING: usize = 1000;
 
 pub type Name = Rc<str>;
 
@@ -44,6 +47,11 @@ pub struct Fault {
 impl Fault {
     pub fn new(kind: ErrorKind, message: impl Into<String>, at: Position) -> Self {
         Self { kind, message: message.into(), at }
+    }
+
+    /// An error of the runtime, such as a malformed number or a want of memory.
+    pub fn of(error: &Error, at: Position) -> Self {
+        Self::new(error.kind.clone(), &error.cause, at)
     }
 
     pub fn syntax(message: impl Into<String>, at: Position) -> Self {

@@ -29,7 +29,7 @@ pub(super) fn strand(mut items: Vec<Array>) -> Parsed<Array> {
         return Ok(items.remove(0));
     } else if items.iter().all(|item| item.constant().is_some()) {
         let vector = Value::from_items(&[items.len()], items.iter().filter_map(Array::constant).cloned());
-        ArrayKind::Constant(vector.map_err(|error| Fault::new(error.kind.clone(), error.cause.clone(), at))?)
+        ArrayKind::Constant(vector.map_err(|error| Fault::of(&error, at))?)
     } else {
         ArrayKind::Strand(items)
     };

@@ -8,10 +8,7 @@ use aplc_runtime::system::variables::SystemVariable;
 use aplc_runtime::{Class, ErrorKind, Niladic, Operator, Primitive, Value};
 
 use super::operators::is_monadic;
-use super::{Fault, Name, Position, lexer};
-
-/// How deeply parentheses, brackets and braces can nest.
-const MAX_NESTING: usize = 1000;
+use super::{Fault, MAX_NESTING, Name, Position, lexer};
 
 /// The statements in a literal that is there to be executed.
 pub type Code = Rc<[Statement]>;
@@ -118,7 +115,7 @@ impl Statement {
                 range: after..text.len(),
             },
         ];
-        read_executed_literals(&mut nodes);
+        read_executed_literals(&mut nodes, 0);
         Self { nodes, source: text.into() }
     }
 
@@ -185,8 +182,13 @@ pub fn mentions(nodes: &[Node], name: &str) -> bool {
 
 /// The statements of text that begins at `at`.
 pub fn statements(text: &str, at: Position) -> Vec<Statement> {
+    statements_within(text, at, 0)
+}
+
+/// As [`statements`], for quoted text that has so many brackets around it.
+fn statements_within(text: &str, at: Position, outer_depth: usize) -> Vec<Statement> {
     let tokens = lexer::tokens(text, at).into_iter().peekable();
-    let mut nester = Nester { tokens, source: text.into(), depth: 0, too_deep: None };
+    let mut nester = Nester { tokens, source: text.into(), outer_depth, depth: outer_depth, too_deep: None };
     let statements = nester.statements();
     let Some(at) = nester.too_deep else { return statements };
     let fault = Fault::new(ErrorKind::SystemLimit, format!("brackets nest more than {MAX_NESTING} deep"), at);
@@ -197,6 +199,7 @@ pub fn statements(text: &str, at: Position) -> Vec<Statement> {
 struct Nester {
     tokens: Peekable<std::vec::IntoIter<Node>>,
     source: Rc<str>,
+    outer_depth: usize,
     depth: usize,
     too_deep: Option<Position>,
 }
@@ -207,7 +210,7 @@ impl Nester {
         let mut statements = Vec::new();
         loop {
             let mut nodes = self.sequence();
-            let in_dfn = self.depth > 0;
+            let in_dfn = self.depth > self.outer_depth;
             let is_stray = |node: &Node| matches!(node.token, Token::Close(c) if c != '}' || !in_dfn);
             while let Some(stray) = self.tokens.next_if(is_stray) {
                 let message = format!("this {} closes nothing", &self.source[stray.range.clone()]);
@@ -233,7 +236,7 @@ impl Nester {
         {
             nodes.push(if let Token::Open(bracket) = node.token { self.nest(bracket, node) } else { node });
         }
-        read_executed_literals(&mut nodes);
+        read_executed_literals(&mut nodes, self.depth);
         self.wrap_named_operator(&mut nodes);
         nodes
     }
@@ -312,8 +315,8 @@ fn dfn_class(statements: &[Statement]) -> Class {
     }
 }
 
-/// Reads the code in `⍎'…'`, `⍎C/'…'`, `'…' ⎕EA '…'` and `⎕LX←'…'`.
-pub fn read_executed_literals(nodes: &mut [Node]) {
+/// Reads the code in `⍎'…'`, `⍎C/'…'`, `'…' ⎕EA '…'` and `⎕LX←'…'`, among nodes inside `depth` brackets.
+pub fn read_executed_literals(nodes: &mut [Node], depth: usize) {
     let count = match &*nodes {
         [.., glyph, _] if glyph.is(Primitive::Execute) => 1,
         [first, .., slash, _] if first.is(Primitive::Execute) && slash.is(Primitive::Replicate) => 1,
@@ -326,7 +329,8 @@ pub fn read_executed_literals(nodes: &mut [Node]) {
             && let Ok(text) = value.text()
             && !text.contains('\n')
         {
-            *code = Some(statements(&text, Position { column: node.at.column + 1, ..node.at }).into());
+            let at = Position { column: node.at.column + 1, ..node.at };
+            *code = Some(statements_within(&text, at, depth).into());
         }
     }
 }

@@ -27,6 +27,16 @@ pub enum ItemKind {
     Off,
 }
 
+impl Item {
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        statements(match &self.kind {
+            ItemKind::Definition(definition) => &definition.body,
+            ItemKind::Lines(lines) => lines,
+            _ => &[],
+        })
+    }
+}
+
 /// A function or operator defined with `∇`.
 pub struct Definition {
     pub header: Header,
@@ -63,7 +73,7 @@ pub fn items(entries: Vec<Entry>) -> Vec<Item> {
                     Ok(text) => {
                         assignment(Token::Name(name.as_str().into()), value, &format!("{name}←{text}"), at)
                     }
-                    Err(error) => ItemKind::Fault(Fault::new(error.kind.clone(), error.cause.clone(), at)),
+                    Err(error) => ItemKind::Fault(Fault::of(&error, at)),
                 }
             }
             Content::Variable(name, value) => {

@@ -133,7 +133,7 @@ impl Line {
         {
             label = Some((spelling.clone(), name.at));
             first.nodes.drain(..2);
-            tree::read_executed_literals(&mut first.nodes);
+            tree::read_executed_literals(&mut first.nodes, 0);
             statements.retain(|statement| !statement.nodes.is_empty());
         }
         Self { number, label, statements }

@@ -11,6 +11,7 @@ use aplc_runtime::dialect::Dialect;
 use aplc_runtime::system::variables::SystemVariable;
 
 pub(crate) use item::{Definition, Item, ItemKind, items, statements};
+pub use layout::DELS;
 pub(crate) use layout::Line;
 pub use script::{Script, dialect};
 
