@@ -15,6 +15,9 @@ use crate::{Content, Entry, Error, Loader, library};
 
 const TRANSFER_FIRST: [&str; 3] = [".atf", ".apl", ".xml"];
 
+/// The most workspaces that commands may read. Files that each copy the next one twice need exponentially many.
+const MAX_COPIES: usize = 10_000;
+
 pub(crate) struct Command<'a> {
     pub text: &'a str,
     pub place: Place,
@@ -135,6 +138,11 @@ impl Loader<'_> {
                 ));
             }
         };
+        self.copies += 1;
+        if self.copies > MAX_COPIES {
+            let message = format!("commands read more than {MAX_COPIES} workspaces");
+            return Err(self.refuse(place, ErrorKind::SystemLimit, message));
+        }
         let folders = library::folders(number, command.folder, &self.options.libraries);
         let embedded =
             self.options.embedded.iter().find(|row| row.0 == number && row.1.eq_ignore_ascii_case(name));

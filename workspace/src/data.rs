@@ -10,6 +10,7 @@ use aplc_runtime::system::migration::Switch;
 use aplc_runtime::{Context, Effect, Element, Error, Function, Primitive, Value};
 
 use crate::charset::Charset;
+use crate::size::written_size;
 
 /// Where an expression is, which decides what it may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +36,9 @@ pub struct Stop {
 
 pub type Variables<'a> = &'a mut dyn FnMut(&str) -> Option<Value>;
 
-/// In a script, a reshape that repeats its items up to this many still counts as data.
+/// In a script, a reshape that repeats its items still counts as data up to this many of them, and this many bytes.
 const SMALL: usize = 64;
+const SMALL_BYTES: usize = 1 << 16;
 
 pub fn evaluate(
     context: &mut Context,
@@ -278,7 +280,12 @@ impl Reader<'_> {
                 if is_item && wanted <= 1 {
                     right = right.enclosed()?;
                 } else if match setting {
-                    Setting::Script => wanted > given.max(SMALL),
+                    Setting::Script => {
+                        wanted > given
+                            && (wanted > SMALL
+                                || wanted.div_ceil(given.max(1)).saturating_mul(written_size(&right))
+                                    > SMALL_BYTES)
+                    }
                     Setting::Dump | Setting::Transfer(_) => wanted != given && wanted > 1 && right.rank() > 0,
                     Setting::Computed | Setting::Notation => false,
                 } {
@@ -306,12 +313,18 @@ fn is_standard(primitive: Primitive, dialect: &Dialect) -> bool {
 
 /// Takes a run of `A,B,C…` in one go, since one at a time would be quadratic.
 fn catenation(steps: &mut Vec<Step>, right: &Value) -> Option<aplc_runtime::Result<Value>> {
-    // Whether a large integer becomes a float depends on the order.
-    let is_part = |value: &Value| value.rank() < 2 && value.narrow_element() != Element::I64;
-    let joins = |step: &&Step| step.primitive == Primitive::Comma && step.left.as_ref().is_some_and(is_part);
+    // Beside other items than numbers, whether a wide integer becomes a float depends on the order.
+    let (mut has_wide, mut has_other) = (false, false);
+    let mut is_part = |value: &Value| {
+        has_wide |= value.narrow_element() == Element::I64;
+        has_other |= !value.element().is_number();
+        value.rank() < 2 && !(has_wide && has_other)
+    };
     if !is_part(right) || right.is_empty() {
         return None;
     }
+    let joins =
+        |step: &&Step| step.primitive == Primitive::Comma && step.left.as_ref().is_some_and(&mut is_part);
     let run = Some(steps.iter().rev().take_while(joins).count()).filter(|run| *run > 1)?;
     let mut parts: Vec<_> = steps.drain(steps.len() - run..).filter_map(|step| step.left).collect();
     parts.push(right.clone());

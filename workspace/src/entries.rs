@@ -2,11 +2,13 @@
 
 use aplc_frontend::literal::quoted;
 use aplc_frontend::workspace::code_characters;
+use aplc_runtime::array::memory;
 use aplc_runtime::names::{continues_name, is_name, starts_name};
 use aplc_runtime::system::variables::SystemVariable;
 use aplc_runtime::{Error, Result, Value};
 use rustc_hash::FxHashSet;
 
+use crate::size::written_size;
 use crate::{Content, Entry};
 
 pub type Names = FxHashSet<String>;
@@ -22,6 +24,7 @@ pub fn assignment(text: &str) -> Option<(&str, &str)> {
 
 /// What gives a variable or a system variable its value.
 pub fn variable(name: &str, value: Value) -> Result<Content> {
+    memory::check_room(written_size(&value), 1)?;
     match SystemVariable::from_glyph(&name.to_uppercase()) {
         Some(variable) => Ok(Content::Setting(variable, value)),
         None if is_name(name) => Ok(Content::Variable(name.to_owned(), value)),

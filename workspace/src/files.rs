@@ -1,8 +1,12 @@
 //! Where files come from.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
+
+/// A file is smaller than this, so that its lines and columns can be counted in 32 bits.
+const MAX_BYTES: u64 = 1 << 31;
 
 pub trait Files {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
@@ -20,7 +24,17 @@ pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        fs::read(path)
+        let (file, mut bytes) = (fs::File::open(path)?, Vec::new());
+        // A pipe or a device does not know its length.
+        if file.metadata()?.len() >= MAX_BYTES
+            || file.take(MAX_BYTES).read_to_end(&mut bytes)? as u64 == MAX_BYTES
+        {
+            return Err(io::Error::new(
+                io::ErrorKind::FileTooLarge,
+                "a source file must be smaller than 2 GiB",
+            ));
+        }
+        Ok(bytes)
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {

@@ -15,6 +15,7 @@ pub mod library;
 mod loader;
 pub mod notes;
 mod read;
+mod size;
 pub mod write;
 
 pub use aplc_frontend::workspace::{Content, Entry, Function, Workspace};

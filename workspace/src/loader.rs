@@ -64,6 +64,8 @@ pub struct Loader<'a> {
     paths: Vec<PathBuf>,
     /// The identities and the names of the files and folders that are being read, outermost first.
     open: Vec<(PathBuf, String)>,
+    /// The number of workspaces that commands have read.
+    pub(crate) copies: usize,
 }
 
 /// A line and column in one of the workspace's sources.
@@ -99,7 +101,7 @@ impl<'a> Loader<'a> {
         let workspace = Workspace { dialect: options.dialect, ..Workspace::default() };
         let (warnings, paths, open, is_dialect_implied) = Default::default();
         let context = Context::new(Dialect::standard());
-        Self { files, options, workspace, is_dialect_implied, context, warnings, paths, open }
+        Self { files, options, workspace, is_dialect_implied, context, warnings, paths, open, copies: 0 }
     }
 
     /// Adds a file in any form, or a folder.

@@ -19,7 +19,7 @@ pub fn version() -> Content {
 
 /// Whether a script was written by `)SAVE`.
 pub fn is_saved(script: &str) -> bool {
-    script.lines().take(2).any(|line| value(line, "workspace").is_some())
+    script.trim_start_matches('\u{feff}').lines().take(2).any(|line| value(line, "workspace").is_some())
 }
 
 pub(crate) fn check_version(comment: &str, at: Position) -> Result<(), Fault> {

@@ -4,7 +4,7 @@ use aplc_frontend::compile_workspace;
 use aplc_runtime::console::{Console, report};
 use aplc_runtime::dialect::Dialect;
 use aplc_runtime::{Context, ErrorKind};
-use aplc_workspace::{Content, Encoding, Error, Loaded, Loader, Memory, Options, write};
+use aplc_workspace::{Content, Disk, Encoding, Error, Files, Loaded, Loader, Memory, Options, write};
 
 type File<'a> = (&'a str, &'a [u8]);
 
@@ -303,6 +303,53 @@ fn data_becomes_one_value() {
 }
 
 #[test]
+fn rows_become_one_value() {
+    assert_eq!(as_script("A←0 2⍴0\nA←A⍪1 2\nA⍪←3 4\nA←A,5".as_bytes()), "A←2 3⍴1 2 5 3 4 5\n");
+}
+
+#[test]
+fn a_wide_integer_stays_exact_in_a_mixed_array() {
+    let script = "A←0.5 9007199254740993 'a'\n";
+    assert_eq!(as_script(script.as_bytes()), script);
+    assert_eq!(as_script(&as_transfer(script.as_bytes())), script);
+    assert_eq!(as_script("A←0.5,9007199254740993,'a'".as_bytes()), script);
+    assert_eq!(as_script("A←'a',0.5,9007199254740993".as_bytes()), "A←'a' 0.5 9007199254740992\n");
+}
+
+#[test]
+fn shared_items_cannot_make_data_of_any_size() {
+    let repeated = format!("A←{}1 2\n", "64⍴⊂".repeat(8));
+    assert_eq!(as_script(repeated.as_bytes()), repeated);
+    has(&run(records(&[&format!("XA{}", repeated.trim())], "", "\n")), "ws:1:2: no room for");
+    let pair = |id, cells: &str| {
+        format!(r#"<Value vid="{id}" rk="1" sh-0="2"/><Ravel vid="{id}" cells="{cells}"/>"#)
+    };
+    let pairs: String = (0..50).map(|id| pair(id, &format!("⁶{}", id + 1).repeat(2))).collect();
+    let symbol = r#"<Symbol name="A"><Variable vid="0"/></Symbol>"#;
+    has(&run(format!("<Workspace>{pairs}{}{symbol}</Workspace>", pair(50, "³1³2"))), "ws:1:1: no room for");
+}
+
+#[test]
+fn a_long_transfer_file_needs_no_line_ends() {
+    let file = records(&["XAA←1"; 5000], "", "");
+    assert_eq!(load("ws", file.as_bytes()).unwrap().workspace.entries.len(), 5000);
+}
+
+#[test]
+fn a_zero_in_a_line_is_exported() {
+    assert_eq!(run(as_script("\u{feff}⎕UCS'\0'".as_bytes())), "0\n");
+}
+
+#[test]
+fn a_file_of_two_gigabytes_is_refused() {
+    let path = format!("{}/sparse.apl", env!("CARGO_TARGET_TMPDIR"));
+    std::fs::File::create(&path).unwrap().set_len(1 << 31).unwrap();
+    let outcome = Disk.read(path.as_ref());
+    std::fs::remove_file(path).unwrap();
+    has(&outcome.unwrap_err().to_string(), "smaller than 2 GiB");
+}
+
+#[test]
 fn folders() {
     let files = [
         ("app/0.apl", "F TWICE G 1\nM\nV≡'ab' (,1)\nLINES\nH 1"),
@@ -374,6 +421,15 @@ fn libraries() {
         ["1\n", "0\n", "3\n", "embedded\n"]
     );
     has(&copy(")COPY 2 V"), "ws:1:1: the workspace V of library 2 is not in");
+}
+
+#[test]
+fn copies_of_copies_are_limited() {
+    let file =
+        |n| (format!("w{n}"), if n < 13 { format!(")COPY w{}\n", n + 1).repeat(2) } else { "\n".into() });
+    let files: Vec<_> = (0..=13).map(file).map(|(name, text)| (name + ".apl", text)).collect();
+    let files: Vec<_> = files.iter().map(|(name, text)| (&**name, &**text)).collect();
+    has(&run_texts(&files), "commands read more than 10000 workspaces");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use aplc_frontend::workspace::DELS;
 use aplc_frontend::{Fault, Position};
 use aplc_runtime::names::standard_name;
 use aplc_runtime::{ErrorKind, Value};
@@ -35,8 +36,7 @@ impl Loader<'_> {
         let (at, is_function) = (Position::line_start(first as u32 + 1), function.name().is_some());
         if !is_function && header.starts_with('{') {
             typed[first].insert_str(0, &format!("{}←", name_and_kind(path).0));
-        } else if !header.starts_with(['∇', '⍫']) && (is_function || entries::assignment(header).is_none())
-        {
+        } else if !header.starts_with(DELS) && (is_function || entries::assignment(header).is_none()) {
             let source = self.add_source(file, typed);
             if !is_function {
                 let message = "this is not a header such as Z←A F B, nor a dfn";
@@ -67,7 +67,7 @@ impl Loader<'_> {
         });
         let source = self.add_source(file, typed);
         let content = (value.and_then(|value| entries::variable(&name, value)))
-            .map_err(|error| self.error(source, Fault::new(error.kind.clone(), &error.cause, at)))?;
+            .map_err(|error| self.error(source, Fault::of(&error, at)))?;
         self.push(Place { source, at }, content);
         Ok(())
     }

@@ -1,10 +1,8 @@
 //! Makes plain source of a terminal listing, and of text that was pasted from elsewhere.
 
-use aplc_frontend::workspace::{code_characters, standard_glyph};
+use aplc_frontend::workspace::{DELS, code_characters, standard_glyph};
 use aplc_frontend::{Fault, Position};
 use aplc_runtime::ErrorKind;
-
-const DELS: [char; 2] = ['∇', '⍫'];
 
 /// Puts the standard glyph for each look-alike, outside strings and comments. Columns stay as they are.
 pub fn standardise(line: &mut String) {

@@ -35,10 +35,10 @@ pub fn split(text: &str) -> impl Iterator<Item = &str> {
             && after.starts_with(is_line_end)
             && !split_after(full, 1 + DATA).1.contains(is_line_end);
         let record;
-        (record, rest) = match rest.find(is_line_end).filter(|_| has_line_ends && !is_full) {
-            Some(end) => rest.split_at(end),
-            None if has_line_ends && !is_full => (rest, ""),
-            None => (full, after),
+        (record, rest) = if has_line_ends && !is_full {
+            rest.split_at(rest.find(is_line_end).unwrap_or(rest.len()))
+        } else {
+            (full, after)
         };
         if has_line_ends {
             rest = rest.trim_start_matches(is_line_end);

@@ -26,7 +26,7 @@ impl Loader<'_> {
         let mut content = match entries::variable(name, value) {
             Ok(content) => content,
             Err(_) if name.starts_with('⎕') => return Ok(None),
-            Err(error) => return Err(self.error(place.source, Fault::syntax(&error.cause, place.at))),
+            Err(error) => return Err(self.error(place.source, Fault::of(&error, place.at))),
         };
         if let Content::Setting(variable, value) = &mut content {
             match (*variable, &*value) {

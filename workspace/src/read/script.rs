@@ -12,6 +12,8 @@ use crate::data::{self, Setting};
 use crate::loader::Place;
 use crate::{Content, Error, Loader, entries, notes};
 
+const JOINS: [char; 2] = [',', '⍪'];
+
 /// The index of the entry of each variable that no code can have seen yet.
 type Fresh = FxHashMap<String, usize>;
 
@@ -127,18 +129,22 @@ impl Loader<'_> {
         true
     }
 
-    /// Takes a line such as `A←A,1 2 3` or `A←2 3⍴A` into the value that the variable already has.
+    /// Takes a line such as `A←A,1 2 3`, `A⍪←1 2` or `A←2 3⍴A` into the value that the variable already has.
     fn extension(&mut self, text: &str, fresh: &Fresh) -> Option<()> {
         let (target, rest) = text.split_once('←')?;
         let (target, rest) = (target.trim_end(), rest.trim_start());
-        let name = target.strip_suffix(',').unwrap_or(target).trim_end();
+        let name = target.strip_suffix(JOINS).unwrap_or(target).trim_end();
         let Content::Variable(_, value) = &mut self.workspace.entries[*fresh.get(name)?].content else {
             return None;
         };
-        let repeated = rest.strip_prefix(name).and_then(|after| after.trim_start().strip_prefix(','));
-        if let Some(items) = if name == target { repeated } else { Some(rest) } {
+        let (function, items) = match rest.strip_prefix(name).map(str::trim_start) {
+            Some(after) if name == target => (after, after.strip_prefix(JOINS)),
+            _ => (target[name.len()..].trim_start(), Some(rest).filter(|_| name != target)),
+        };
+        if let Some(items) = items {
+            let append = if function.starts_with(',') { catenate::append } else { catenate::append_first };
             let items = data::evaluate(&mut self.context, Setting::Script, items, &mut |_| None).ok()?;
-            return catenate::append(&mut self.context, value, &items).ok();
+            return append(&mut self.context, value, &items).ok();
         }
         // It is used once, so that it cannot double from line to line.
         let mut old = Some(value.clone());

@@ -47,8 +47,7 @@ impl Loader<'_> {
         let (mut entries, mut is_locked) = (Vec::new(), false);
         for object in &objects {
             let place = Place { source, at: object.start() };
-            let fault =
-                |Stop { left, error }| Fault::new(error.kind.clone(), &error.cause, object.position(left));
+            let fault = |Stop { left, error }| Fault::of(&error, object.position(left));
             let was_locked = std::mem::take(&mut is_locked);
             if object.is_own {
                 match object.text.split_once(' ').unwrap_or((&object.text, "")) {

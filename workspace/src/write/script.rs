@@ -17,7 +17,8 @@ pub fn script(workspace: &Workspace) -> Result<String> {
             text.extend(matches!(content, Content::Function(_)).then_some('\n'));
         }
     }
-    Ok(text)
+    // Without a byte-order mark, a file with a zero in it is taken as damaged.
+    Ok(if text.contains('\0') { format!("\u{feff}{text}") } else { text })
 }
 
 /// Such a comment is written anew, for the dialect of the whole workspace.
