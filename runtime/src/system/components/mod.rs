@@ -1,6 +1,6 @@
 //! The functions on component files, which know a file by the number that it is tied to.
 
-mod encoding;
+pub mod encoding;
 pub mod named;
 pub mod store;
 
