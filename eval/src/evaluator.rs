@@ -28,6 +28,8 @@ impl Evaluator for Interpreter {
         if text.trim_start_matches(' ').is_empty() {
             return Ok(Executed::Nothing);
         }
+        // A number takes at least two bytes of text, and 16 in a list that may have doubled.
+        memory::check_room(text.len(), 16)?;
         if let Some(numbers) = late::read_numbers(text)
             && !(context.dialect.flat_arrays && numbers.element() == Element::Complex)
         {

@@ -106,6 +106,11 @@ impl Function {
         &self.blocks[id.0 as usize]
     }
 
+    /// Where a line starts, if the function has that line.
+    pub fn line_block(&self, line: i64) -> Option<BlockId> {
+        self.lines.get((line as usize).wrapping_sub(1)).copied()
+    }
+
     /// The place to report for a site in this function.
     pub fn place(&self, site: Site, sources: &[Source]) -> Place {
         let source = sources.get(site.source as usize);

@@ -111,9 +111,7 @@ pub fn monadic(function: Primitive, right: &Type) -> Type {
         Epsilon => Type::Array(1, flat(contents.leaf)),
         Domino if contents.leaf.is_number() => Type::array(rank, flat(Leaf::Number)),
         Enclose => Type::array(rank.filter(|rank| *rank == 0), Contents::of_items(right)),
-        Disclose if contents.vectors => {
-            Type::array(sum(rank, Some(1)), flat(contents.leaf.join(Leaf::Empty)))
-        }
+        Disclose if contents.vectors => Type::array(sum(rank, Some(1)), flat(contents.leaf)),
         Disclose if contents.leaf.scalar().is_some() => Type::array(rank, contents),
         Match | TrapMatches => Type::INT,
         NotMatch => Type::Scalar(Scalar::Int(if rank == Some(1) {

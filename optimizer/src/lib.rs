@@ -3,7 +3,8 @@
 //! A specialised function handles only the expected case. Wherever something else happens (an error, an
 //! overflow, a type that was not predicted) it *exits*: the plain form of the function takes over at the last
 //! checkpoint and does the work again, exactly. So a type is a prediction that the code tests, a wrong one
-//! costs only time, and the work between two checkpoints can be reordered and fused freely.
+//! costs only time, and the work between two checkpoints can be reordered and fused freely. Ranges of integers
+//! and rewrites are not tested, so those must be right.
 
 pub mod analysis;
 pub mod constants;

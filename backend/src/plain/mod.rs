@@ -259,7 +259,7 @@ impl Plain<'_, '_, '_> {
             Terminator::Goto { target, next, exit } => {
                 let line = self.choose(Entry::StepGoto, &[site, one(self, Some(target))]);
                 let (stays, next) = (
-                    self.emit.equals(line, aplc_runtime::interface::NEXT_LINE),
+                    self.emit.equals(line, aplc_runtime::interface::NO_BRANCH),
                     self.label(Point::At(next, 0)),
                 );
                 self.emit.divert(stays, next, &[]);

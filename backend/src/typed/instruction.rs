@@ -149,6 +149,14 @@ impl<'m> Lower<'_, '_, 'm> {
         function: Primitive,
         to: &Type,
     ) -> Held {
+        for argument in instruction.arguments.iter().filter(|_| instruction.exact) {
+            if let Held::Array(array) = self.borrow(*argument) {
+                let element = self.header_byte(array, layout::ELEMENT);
+                let is_real = self.compare(element, IntCC::UnsignedLessThanOrEqual, Element::F64 as i64);
+                let failure = self.failure(None);
+                self.require(is_real, failure);
+            }
+        }
         let result = self.call_code(function.symbol(), &instruction.arguments, None);
         let held = self.accept(&result, to);
         if let Held::Array(array) = held

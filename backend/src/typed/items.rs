@@ -426,7 +426,7 @@ impl Lower<'_, '_, '_> {
         if !is_last_use {
             self.retain(&array);
         }
-        let spare = (!is_last_use).then(|| array.clone());
+        let spare = (!is_last_use).then(|| Held::Tagged(self.raw(&array)));
         let raw = self.change_array(kind, (array, self.type_of(arguments[0])), &arguments[1..], spare);
         if is_last_use {
             self.live.remove(&arguments[0]);

@@ -302,9 +302,7 @@ impl<'a> Machine<'a> {
                 match self.resumed_at.take().or(branch_target(&self.value(target))?) {
                     None => Flow::Block(next),
                     Some(line) if self.is_executed_text => Flow::Exit(Exit::Branch(line)),
-                    Some(line) => Flow::Block(
-                        self.function.lines.get((line as usize).wrapping_sub(1)).copied().unwrap_or(exit),
-                    ),
+                    Some(line) => Flow::Block(self.function.line_block(line).unwrap_or(exit)),
                 }
             }
             Terminator::Return(value) => match value.map(|value| self.take(value)) {

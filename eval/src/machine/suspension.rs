@@ -93,7 +93,7 @@ impl<'a> Machine<'a> {
             Terminator::Goto { exit, .. } => Some(exit),
             _ => None,
         });
-        let block = self.function.lines.get((line as usize).wrapping_sub(1)).copied();
+        let block = self.function.line_block(line);
         block.or(exit).expect("a function that is compiled under a debugger has a branch")
     }
 

@@ -28,7 +28,7 @@ const MOST_LINES: usize = 256;
 
 impl Flow {
     pub fn of(function: &Function) -> Self {
-        let line_block = |line: &i64| function.lines.get((*line as usize).wrapping_sub(1)).copied();
+        let line_block = |line: &i64| function.line_block(*line);
         let (mut successors, mut likely_blocks, mut likely_lines) = (Vec::new(), Vec::new(), Vec::new());
         let mut wild = Vec::new();
         for block in &function.blocks {

@@ -23,6 +23,7 @@ impl Liveness {
         let seen = |reach: Reach| {
             bits.iter().filter(|(name, _)| reach.sees(**name)).fold(0, |set, (_, bit)| set | bit)
         };
+        let evaluates = reaches.of_function(id).evaluates();
         // What each instruction reads and what it replaces.
         let transfers = (0..).map(BlockId).zip(&function.blocks).map(|(block_id, block)| {
             let called = |temp| seen(reaches.of_temp(id, block_id, temp));
@@ -32,6 +33,9 @@ impl Liveness {
                 Op::Store(name, _) => (0, bit(name)),
                 Op::Apply { function, .. } => (called(*function), 0),
                 Op::Niladic(niladic) => (seen(Reach::of_effect(niladic.effect())), 0),
+                Op::ClassesHold(classes) if reaches.unwatched_arrays(classes).next().is_some() => {
+                    (if evaluates { Set::MAX } else { 0 }, 0)
+                }
                 _ => (0, 0),
             });
             let last = if let Terminator::TailCall { function, .. } = block.terminator {

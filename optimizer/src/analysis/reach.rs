@@ -3,7 +3,7 @@
 use aplc_ir::{Block, BlockId, FunctionId, Op, Program, Temp, Terminator};
 use aplc_runtime::names::LEXICAL_MARK;
 use aplc_runtime::system::variables::SystemVariable;
-use aplc_runtime::{Effect, NameId};
+use aplc_runtime::{Class, Effect, NameId};
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,11 @@ pub struct Reach {
 
 impl Reach {
     pub fn of_effect(effect: Effect) -> Self {
-        Self { effects: if effect == Effect::Pure { 0 } else { 1 << effect as u8 }, ..Self::default() }
+        Self { effects: Self::bit(effect), ..Self::default() }
+    }
+
+    fn bit(effect: Effect) -> u8 {
+        if effect == Effect::Pure { 0 } else { 1 << effect as u8 }
     }
 
     pub fn include(&mut self, other: &Self) {
@@ -97,6 +101,8 @@ pub struct Reaches {
     pub callees: Vec<Vec<FunctionId>>,
     /// The names in which the program itself puts a function.
     pub function_names: FixedBitSet,
+    /// Those of them that the evaluator may change unnoticed, since no check of the functions covers them.
+    unwatched: FixedBitSet,
     /// The locals of dfns that inner dfns use.
     captured: FixedBitSet,
 }
@@ -123,8 +129,7 @@ impl Reaches {
         function_names.extend(program.functions.iter().flat_map(|f| &f.operands).map(|name| name.index()));
         if evaluates {
             let operands = program.functions.iter().flat_map(|function| &function.operands);
-            operands
-                .for_each(|name| held[name.index()].effects |= Reach::of_effect(Effect::Evaluates).effects);
+            operands.for_each(|name| held[name.index()].effects |= Reach::bit(Effect::Evaluates));
         }
         let targets = loop {
             let mut changed = false;
@@ -137,7 +142,9 @@ impl Reaches {
             }
         };
         let captured = program.functions.iter().flat_map(|f| &f.captures).map(|name| name.index()).collect();
-        let mut reaches = Self { targets, bodies: Vec::new(), callees: Vec::new(), function_names, captured };
+        let unwatched = function_names.ones().filter(|name| foreign(NameId(*name as u32))).collect();
+        let mut reaches =
+            Self { targets, bodies: Vec::new(), callees: Vec::new(), function_names, unwatched, captured };
         for (id, flow) in program.function_ids().zip(flows) {
             reaches.add_body(program, id, flow);
         }
@@ -151,7 +158,7 @@ impl Reaches {
         body.names.grow(program.names.len());
         body.assigned.grow(program.names.len());
         body.functions.grow(program.functions.len());
-        let outward = Reach::of_effect(Effect::Outward).effects;
+        let outward = Reach::bit(Effect::Outward);
         let mut called = Targets::default();
         for &block_id in &flow.order {
             let (block, targets) =
@@ -170,8 +177,14 @@ impl Reaches {
                         body.assigned.insert(name.index());
                     }
                     Op::StoreSystem(variable, _) => body.system |= 1 << variable as u8,
-                    Op::Niladic(niladic) => body.effects |= Reach::of_effect(niladic.effect()).effects,
+                    Op::Niladic(niladic) => body.effects |= Reach::bit(niladic.effect()),
                     Op::Show { .. } => body.effects |= outward,
+                    Op::ClassesHold(ref classes) => {
+                        let locals = &program.function(id).locals;
+                        if self.unwatched_arrays(classes).any(|name| !locals.contains(&name)) {
+                            body.effects |= Reach::bit(Effect::Evaluates);
+                        }
+                    }
                     Op::Apply { function, .. } => _ = called.include(&targets[function.index()]),
                     _ => {}
                 }
@@ -219,6 +232,12 @@ impl Reaches {
         reach
     }
 
+    /// The names that a line takes for arrays and that may have become functions. The evaluator then runs the line.
+    pub fn unwatched_arrays(&self, classes: &[(NameId, Class)]) -> impl Iterator<Item = NameId> {
+        let arrays = classes.iter().filter(|(_, class)| *class == Class::Array).map(|(name, _)| *name);
+        arrays.filter(|name| self.unwatched.contains(name.index()))
+    }
+
     pub fn is_recursive(&self, id: FunctionId) -> bool {
         self.bodies[id.0 as usize].calls(id)
     }
@@ -252,12 +271,11 @@ fn block_targets(
     for instruction in &block.instructions {
         let mut targets = Targets::default();
         match &instruction.op {
-            Op::Primitive(primitive) => targets.effects = Reach::of_effect(primitive.effect()).effects,
+            Op::Primitive(primitive) => targets.effects = Reach::bit(primitive.effect()),
             Op::Closure(function) => targets.functions.push(*function),
             Op::LoadFunction(name, _) | Op::LoadAny(name) => {
                 targets = held[name.index()].clone();
-                targets.effects |=
-                    if foreign(*name) { Reach::of_effect(Effect::Evaluates).effects } else { 0 };
+                targets.effects |= if foreign(*name) { Reach::bit(Effect::Evaluates) } else { 0 };
             }
             Op::Store(name, value) => {
                 *changed |= held[name.index()].include(&all[value.index()]);

@@ -3,7 +3,6 @@
 mod dead_code;
 mod float_checks;
 mod fuse;
-mod region;
 mod unroll;
 
 use crate::typed::Form;

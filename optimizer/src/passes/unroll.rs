@@ -34,7 +34,7 @@ struct Turn {
 pub fn unroll(form: &mut Form) {
     for header in form.order() {
         let Some(turn) = only_turn(form, header) else { continue };
-        let Some(late) = late_values(form, &turn) else { continue };
+        let Some(late) = late_values(form, &turn).filter(|_| can_restart(form, header)) else { continue };
         let is_array = |value: &Value| matches!(form.type_of(*value), Type::Array(..));
         let carried = form.blocks[header.index()].parameters.iter().copied().find(is_array);
         match carried.zip(fusing_turns(form, header, &turn, &late)) {
@@ -43,6 +43,15 @@ pub fn unroll(form: &mut Form) {
             None => {}
         }
     }
+}
+
+/// Whether the checkpoint at a header still has its values. If nothing could take it, they may have been dead.
+fn can_restart(form: &Form, header: BlockId) -> bool {
+    let is_defined = |value: Value| {
+        form.blocks.iter().any(|block| block.parameters.contains(&value))
+            || form.instructions().any(|instruction| instruction.results.contains(&value))
+    };
+    form.exits[form.blocks[header.index()].instructions[0].exit.index()].values().all(is_defined)
 }
 
 /// The way from a header back to it, if every branch on it has only one side that leads there in a few steps.

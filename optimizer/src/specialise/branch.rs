@@ -70,7 +70,7 @@ impl Builder<'_, '_> {
             return Ok(());
         }
         let is_array = self.type_of(result).present().is_array() || *self.type_of(result) == Type::Unset;
-        let result = if is_array { result } else { self.convert(result, &Type::ANY.join(&Type::Unset)) };
+        let result = if is_array { result } else { self.convert(result, &Type::any_or_unset()) };
         self.spill_for_caller()?;
         self.form.result = self.form.result.join(self.type_of(result));
         self.terminate(Terminator::Return(result));
@@ -167,7 +167,8 @@ impl Builder<'_, '_> {
         let next = self.int(NO_BRANCH);
         if function == Times {
             let interval = |value| {
-                self.definition(value).filter(|found| matches!(found.op, Op::Monadic(Iota))).is_some()
+                self.definition(value).is_some_and(|found| matches!(found.op, Op::Monadic(Iota)))
+                    && self.has_same_origin(value)
             };
             let (interval, label) = if interval(right) {
                 (right, left)
@@ -213,10 +214,10 @@ impl Builder<'_, '_> {
 
     /// Ends the block with a way to a line, which is not negative, or to the next one.
     fn go_to_line(&mut self, walk: &mut Walk, line: Value, next: BlockId, exit: BlockId) -> Step<()> {
-        let lines = &walk.function.lines;
+        let function = walk.function;
         let block = |line: i64| match line {
             NO_BRANCH => next,
-            _ => lines.get((line as usize).wrapping_sub(1)).copied().unwrap_or(exit),
+            _ => function.line_block(line).unwrap_or(exit),
         };
         let likely = &walk.facts.flow.likely_lines[walk.block.0 as usize];
         let range = self.type_of(line).range().unwrap_or(Range::ALL);

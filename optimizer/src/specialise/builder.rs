@@ -1,16 +1,16 @@
 //! Appends instructions to the form that is being built.
 
-use std::rc::Rc;
-
 use aplc_ir::{Function, Site, Temp};
-use rustc_hash::FxHashSet;
+use aplc_runtime::{NameId, Operator};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::join::LoopMemory;
 use super::state::{Place, State};
 use super::{Key, World};
 use crate::constants::{Constant, ConstantId};
 use crate::typed::{
-    Block, BlockId, Callee, Code, Edge, Exit, ExitId, Failure, Form, Instruction, Op, Terminator, Type, Value,
+    Block, BlockId, Edge, Exit, ExitId, Failure, Form, Instruction, Op, Range, Scalar, Terminator, Type,
+    Value,
 };
 
 /// Why the code for something stops short.
@@ -58,7 +58,13 @@ pub(super) struct Builder<'w, 'a> {
     pub residues: FxHashSet<(Value, i64)>,
     /// While the start of a function is inlined, where to go at its first effect, to call it after all.
     pub calling: Option<BlockId>,
+    /// The locals of the functions that are being inlined.
+    pub rebound: Vec<NameId>,
+    /// While an operand is tried on whole arrays: the values that come from them, with a bit for each array.
+    pub varying: FxHashMap<Value, u8>,
     pub unset: Value,
+    /// The places of the instructions that [`Builder::excuse`] has changed.
+    excused: Vec<(BlockId, usize)>,
     /// By value, the block and the place of the instruction that gives it.
     definitions: Vec<Option<(BlockId, usize)>>,
 }
@@ -69,6 +75,8 @@ pub(super) struct Mark {
     pub instructions: usize,
     pub blocks: usize,
     values: usize,
+    excused: usize,
+    inlined: usize,
     state: State,
     stale: bool,
 }
@@ -103,7 +111,10 @@ impl<'w, 'a> Builder<'w, 'a> {
             callee: None,
             calling: None,
             residues: FxHashSet::default(),
+            rebound: Vec::new(),
+            varying: FxHashMap::default(),
             unset: Value(0),
+            excused: Vec::new(),
             definitions: Vec::new(),
         };
         builder.new_block();
@@ -114,7 +125,7 @@ impl<'w, 'a> Builder<'w, 'a> {
         if builder.world.stays_plain(*id) {
             builder.checkpoint();
             builder.leave();
-            builder.form.result = Type::ANY.join(&Type::Unset);
+            builder.form.result = Type::any_or_unset();
             return builder.form;
         }
         if builder.world.analysis.reaches.is_recursive(*id) {
@@ -145,7 +156,7 @@ impl<'w, 'a> Builder<'w, 'a> {
         self.form.type_of(value)
     }
 
-    fn new_value(&mut self, of: Type, definition: Option<(BlockId, usize)>) -> Value {
+    pub fn new_value(&mut self, of: Type, definition: Option<(BlockId, usize)>) -> Value {
         self.definitions.push(definition);
         self.form.new_value(of)
     }
@@ -172,6 +183,8 @@ impl<'w, 'a> Builder<'w, 'a> {
     pub fn emit(&mut self, op: Op, arguments: &[Value], of: Type, failure: Failure) -> Value {
         let place = self.form.blocks[self.current.index()].instructions.len();
         let value = self.new_value(of, Some((self.current, place)));
+        let sources = arguments.iter().filter_map(|argument| self.varying.get(argument).copied());
+        self.varying.extend(sources.reduce(|a, b| a | b).map(|sources| (value, sources)));
         self.emit_statement(op, arguments, failure).results.push(value);
         value
     }
@@ -211,20 +224,40 @@ impl<'w, 'a> Builder<'w, 'a> {
             .map(|(block, place)| &self.form.blocks[block.index()].instructions[place])
     }
 
-    /// Lets the instruction that gives a value go if nothing uses it: what replaces it fails whenever it would.
+    /// Lets the instruction that gives a value go if nothing uses it: what replaces it here fails whenever it
+    /// would. In an earlier block it stays, since another way from there may not come here.
     pub fn excuse(&mut self, value: Value) {
-        if let Some((block, place)) = self.definitions[value.index()] {
-            let failure = &mut self.form.blocks[block.index()].instructions[place].failure;
-            *failure = if *failure == Failure::Never { Failure::Never } else { Failure::Harmless };
+        if let Some((block, place)) =
+            self.definitions[value.index()].filter(|(block, _)| *block == self.current)
+            && let failure @ Failure::Possible =
+                &mut self.form.blocks[block.index()].instructions[place].failure
+        {
+            *failure = Failure::Harmless;
+            self.excused.push((block, place));
         }
     }
 
-    /// The value that this one is a refinement of.
-    pub fn unrefined(&self, mut value: Value) -> Value {
-        while let Some(Instruction { op: Op::Refine, arguments, .. }) = self.definition(value) {
-            value = arguments[0];
-        }
-        value
+    /// The value, then each that it is a refinement of.
+    pub fn refinements(&self, value: Value) -> impl Iterator<Item = Value> {
+        std::iter::successors(Some(value), |value| {
+            self.definition(*value)
+                .filter(|found| matches!(found.op, Op::Refine))
+                .map(|found| found.arguments[0])
+        })
+    }
+
+    pub fn unrefined(&self, value: Value) -> Value {
+        self.refinements(value).last().unwrap_or(value)
+    }
+
+    /// Makes sure that an integer is `n`.
+    pub fn expect_int(&mut self, value: Value, n: i64) -> Value {
+        self.convert(value, &Type::Scalar(Scalar::Int(Range::exactly(n))))
+    }
+
+    pub fn operator(&mut self, operator: Operator) -> Value {
+        let id = self.world.constants.intern(Constant::Operator(operator));
+        self.constant(id)
     }
 
     /// The value as another type. It exits if the value is not of that type.
@@ -298,12 +331,19 @@ impl<'w, 'a> Builder<'w, 'a> {
             instructions: self.form.blocks[self.current.index()].instructions.len(),
             blocks: self.form.blocks.len(),
             values: self.form.types.len(),
+            excused: self.excused.len(),
+            inlined: self.form.inlined.len(),
             state: self.state.clone(),
             stale: self.stale,
         }
     }
 
     pub fn take_back(&mut self, mark: &Mark) {
+        for (block, place) in self.excused.drain(mark.excused..) {
+            self.form.blocks[block.index()].instructions[place].failure = Failure::Possible;
+        }
+        self.form.inlined.truncate(mark.inlined);
+        self.varying.retain(|value, _| value.index() < mark.values);
         self.form.blocks.truncate(mark.blocks);
         self.form.blocks[mark.current.index()].instructions.truncate(mark.instructions);
         self.form.types.truncate(mark.values);
@@ -323,23 +363,5 @@ impl<'w, 'a> Builder<'w, 'a> {
             return None;
         }
         Some(outcome)
-    }
-}
-
-impl World<'_> {
-    pub(super) fn constant_type(&self, id: ConstantId) -> Type {
-        let types = |ids: &[ConstantId]| ids.iter().map(|id| self.constant_type(*id)).collect();
-        let (code, operands) = match self.constants.get(id) {
-            Constant::Array(_) => return self.constants.array(id).map_or(Type::ANY, Type::of_value),
-            Constant::Primitive(primitive) => (Code::Primitive(*primitive), Vec::new()),
-            Constant::Operator(operator) => (Code::Operator(*operator), Vec::new()),
-            Constant::Defined(function) => (Code::Defined(*function), Vec::new()),
-            Constant::Axis(function, axis) => (Code::Axis, types(&[*function, *axis])),
-            Constant::Bound(parts) => match self.constant_type(parts[0]).callee() {
-                Some(operator) => (operator.code, types(&parts[1..])),
-                None => return Type::Function(None),
-            },
-        };
-        Type::Function(Some(Rc::new(Callee { code, operands, constant: Some(id) })))
     }
 }

@@ -1,24 +1,14 @@
-//! Calls: inlined where the callee has no effect and is small, and otherwise to a form made for the arguments.
+//! Calls: of primitives, of the runtime, and of forms made for the arguments.
 
-use std::hash::BuildHasher;
-
-use aplc_ir::{FunctionId, Op as Plain};
+use aplc_ir::FunctionId;
 use aplc_runtime::system::migration::{Switch, by_valence};
 use aplc_runtime::{Class, Effect, Primitive};
 
 use super::builder::{Builder, Step, Stop};
-use super::join::Path;
-use crate::analysis::{Reach, ops};
+use crate::analysis::Reach;
 use crate::infer;
-use crate::typed::{Call, Code, Failure, Op, Range, Scalar, Target, Terminator, Type, Value};
+use crate::typed::{Call, Code, Failure, Op, Target, Terminator, Type, Value};
 
-/// In plain instructions: about ten lines. An operand or a scalar function in a loop may be larger, since
-/// it saves a call for each item or turn.
-const LARGEST_INLINED: usize = 120;
-const LARGEST_INLINED_OPERAND: usize = 400;
-/// In values: nothing more is inlined into a form of this size.
-const LARGEST_FORM: usize = 6000;
-const DEEPEST_INLINED: usize = 12;
 /// A call without effects is made again if it fails, once for each such call around it. This bounds the cost.
 const MOST_REPEATED_FUNCTIONS: usize = 8;
 
@@ -51,6 +41,7 @@ impl Builder<'_, '_> {
         right: Value,
         optional: bool,
     ) -> Step<Value> {
+        self.check_whole(function, left, right)?;
         let has_left = *self.type_of(left) != Type::Unset;
         let result = match self.type_of(function).callee().map(|callee| callee.code) {
             Some(Code::Primitive(primitive)) if primitive.effect() == Effect::Pure => {
@@ -77,18 +68,23 @@ impl Builder<'_, '_> {
         if optional { Ok(result) } else { self.as_class(result, Some(Class::Array)) }
     }
 
-    /// The row that does the work of a glyph whose meaning depends on `⎕ML` or `⎕DIV`. Where only the evaluator
-    /// could change the variable, the code tests that it has not.
-    fn standard_row(&mut self, row: Primitive, has_left: bool) -> Primitive {
-        let Some(switch) = Switch::consulted_by(row) else { return by_valence(row, has_left) };
-        let (program, variable) = (self.world.program, switch.variable);
-        let expected =
-            *self.world.settings.entry(variable).or_insert_with(|| program.constant_setting(variable));
-        if let Some(expected) = expected {
-            let value = self.emit(Op::LoadSystem(variable), &[], Type::INT, Failure::Possible);
-            self.convert(value, &Type::Scalar(Scalar::Int(Range::exactly(expected))));
+    /// The row that does the work of a glyph whose meaning depends on `⎕ML` or `⎕DIV`.
+    pub(super) fn expected_row(&self, row: Primitive, has_left: bool) -> Primitive {
+        match Switch::consulted_by(row) {
+            Some(switch) => switch.row(self.world.setting(switch.variable), Some(has_left)),
+            None => by_valence(row, has_left),
         }
-        switch.row(expected, Some(has_left))
+    }
+
+    /// As [`Builder::expected_row`]. Where only the evaluator could change the variable, the code tests that it has not.
+    fn standard_row(&mut self, row: Primitive, has_left: bool) -> Primitive {
+        if let Some(Switch { variable, .. }) = Switch::consulted_by(row)
+            && let Some(expected) = self.world.setting(*variable)
+        {
+            let value = self.emit(Op::LoadSystem(*variable), &[], Type::INT, Failure::Possible);
+            self.expect_int(value, expected);
+        }
+        self.expected_row(row, has_left)
     }
 
     /// Leaves a call to the runtime.
@@ -136,7 +132,9 @@ impl Builder<'_, '_> {
             ));
         }
         self.expose(reach)?;
-        let in_function = self.source().kind != aplc_ir::FunctionKind::Script;
+        // A function that makes a tail call has left by then.
+        let is_tail_call = self.cursor.position == self.source().block(self.cursor.block).instructions.len();
+        let in_function = self.source().kind != aplc_ir::FunctionKind::Script && !is_tail_call;
         let line = (in_function && reach.reads_lines()).then_some(self.site.function_line);
         self.exit = self.new_exit(true);
         self.evaluated |= reach.evaluates();
@@ -159,6 +157,12 @@ impl Builder<'_, '_> {
         let callee = self.world.program.function(id);
         if callee.left.is_none() && *self.type_of(left) != Type::Unset {
             return Err(self.leave());
+        }
+        // Inlined code hides the names that a dfn with a scope would look past.
+        if self.world.analysis.facts(id).needs_scope
+            && callee.captures.iter().any(|name| self.rebound.contains(name))
+        {
+            return Err(Stop::Effect);
         }
         let operands = self.type_of(function).callee().map_or(0, |callee| callee.operands.len());
         if operands != callee.operands.len()
@@ -183,44 +187,6 @@ impl Builder<'_, '_> {
             return Ok(self.join(ways)?[0]);
         }
         self.call_form(function, id, arguments, optional)
-    }
-
-    /// Inlines the ways through a small recursive function that make no call, which are half of its calls or more.
-    /// Gives those ways, and carries on where none was taken.
-    fn peel(
-        &mut self,
-        id: FunctionId,
-        arguments: &[Value],
-        optional: bool,
-    ) -> Option<Vec<(Path, Vec<Value>)>> {
-        let (function, facts) = (self.world.program.function(id), self.world.analysis.facts(id));
-        let is_scalar = |argument: &Value| matches!(self.type_of(*argument), Type::Unset | Type::Scalar(_));
-        let suits = self.depth == 0
-            && id == self.form.function
-            && facts.size <= LARGEST_INLINED
-            && !facts.flow.has_loop()
-            && function.system_locals.is_empty()
-            && function.blocks.iter().all(|block| block.handler.is_none())
-            && arguments.iter().all(is_scalar);
-        let (mark, before) = (suits.then(|| self.mark())?, self.state.clone());
-        let call = self.new_block();
-        let inlined = self.attempt(|builder| {
-            builder.calling = Some(call);
-            let result = builder.inline(id, arguments)?;
-            if optional { Ok(result) } else { builder.as_class(result, Some(Class::Array)) }
-        });
-        self.calling = None;
-        let mut added = self.form.blocks[mark.blocks..].iter().flat_map(|block| &block.instructions);
-        let is_cheap = added.all(|instruction| {
-            instruction.results.iter().all(|result| !matches!(self.type_of(*result), Type::Array(..)))
-        });
-        let Some(Ok(result)) = inlined.filter(|_| is_cheap) else {
-            self.take_back(&mark);
-            return None;
-        };
-        let ways = vec![(self.path(), vec![result])];
-        self.resume((call, before));
-        Some(ways)
     }
 
     fn call_form(
@@ -261,45 +227,5 @@ impl Builder<'_, '_> {
             }
             _ => of.general(),
         }
-    }
-
-    fn should_inline(&self, id: FunctionId, arguments: &[Value]) -> bool {
-        let (function, facts) = (self.world.program.function(id), self.world.analysis.facts(id));
-        // The checkpoint before an inlined call holds its arrays, so they could not be changed in place or freed.
-        let holds_arrays = arguments.iter().any(|argument| {
-            self.type_of(*argument).in_registers().is_none() && self.type_of(*argument).is_array()
-        });
-        let changes = |op: &Plain| matches!(op, Plain::Update(..) | Plain::StoreSystem(..));
-        facts.size
-            <= if self.depth > 0 || !holds_arrays && self.cursor.in_loop {
-                LARGEST_INLINED_OPERAND
-            } else {
-                LARGEST_INLINED
-            }
-            && self.depth < DEEPEST_INLINED
-            && self.form.types.len() < LARGEST_FORM
-            && function.kind != aplc_ir::FunctionKind::Script
-            && !self.world.analysis.reaches.callees[id.0 as usize].contains(&id)
-            && (!self.world.analysis.reaches.is_recursive(id)
-                || !function.operands.is_empty() && self.depth < 4)
-            && !(facts.flow.has_loop() && (holds_arrays || facts.flow.is_wild))
-            && function.blocks.iter().all(|block| block.handler.is_none())
-            && !ops(function).any(changes)
-    }
-
-    fn inline(&mut self, id: FunctionId, arguments: &[Value]) -> Step<Value> {
-        let function = self.world.program.function(id);
-        let hidden: Vec<_> =
-            function.locals.iter().map(|name| (*name, self.state.names.remove(name))).collect();
-        let path = self.path;
-        self.path =
-            rustc_hash::FxBuildHasher.hash_one((path, self.cursor.block, self.cursor.position, self.site));
-        self.bind_locals(function, arguments);
-        let returns = self.walk(id);
-        self.path = path;
-        let returns = Some(returns?).filter(|returns| !returns.is_empty()).ok_or(Stop::Ended)?;
-        let result = self.join(returns)?[0];
-        self.state.names.extend(hidden.into_iter().filter_map(|(name, place)| Some((name, place?))));
-        Ok(result)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use aplc_ir::FunctionId;
 use aplc_runtime::NameId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Builder, Step};
 use super::state::{Place, State};
@@ -27,6 +27,8 @@ enum Carried {
 #[derive(Default)]
 pub(super) struct LoopMemory {
     headers: FxHashMap<HeaderKey, BTreeMap<NameId, Carried>>,
+    /// The headers that are gone back to by a way that has not read what the way in had.
+    forgetful: FxHashSet<HeaderKey>,
     /// This pass has found more, so its form is wrong.
     pub changed: bool,
 }
@@ -60,6 +62,11 @@ impl Builder<'_, '_> {
         (self.current, self.state) = (block, state);
     }
 
+    /// Whether a value is the other, or a refinement of it. The other is then defined wherever it is.
+    fn refines(&self, value: Value, other: Value) -> bool {
+        self.refinements(value).any(|wider| wider == other)
+    }
+
     /// The type that a name has or is expected to have; `Never` if nothing is known here.
     fn type_in(&self, state: &State, name: NameId) -> Type {
         match state.names.get(&name) {
@@ -79,11 +86,9 @@ impl Builder<'_, '_> {
         let (block, mut state) = (self.new_block(), State::default());
         let mut arguments = vec![Vec::new(); paths.len()];
         let mut merge = |builder: &mut Self, values: Vec<Value>| {
-            if values.iter().all(|value| *value == values[0]) {
-                return values[0];
-            }
-            if values.iter().all(|value| builder.unrefined(*value) == builder.unrefined(values[0])) {
-                return builder.unrefined(values[0]);
+            let is_common = |common: &Value| values.iter().all(|value| builder.refines(*value, *common));
+            if let Some(common) = builder.refinements(values[0]).find(is_common) {
+                return common;
             }
             arguments.iter_mut().zip(&values).for_each(|(list, value)| list.push(*value));
             let joined = values.iter().fold(Type::Never, |all, value| all.join(builder.type_of(*value)));
@@ -155,7 +160,7 @@ impl Builder<'_, '_> {
         }
         self.memory.headers.insert(key, carried);
         // Inlined code has no effects, so what has been read stays true in its loops.
-        if self.depth == 0 {
+        if self.depth == 0 || self.memory.forgetful.contains(&key) {
             state.origin = None;
             state.names.values_mut().for_each(|place| {
                 if let Place::Slot(_, value) = place {
@@ -169,15 +174,24 @@ impl Builder<'_, '_> {
         Ok(Header { key, block, state, parameters })
     }
 
-    /// Goes back to a header, or notes what the next pass must assume there.
+    /// Goes back to a header, or notes what the next pass must assume there. A loop may have been entered in its
+    /// middle, so the way here need not have come through the header.
     pub(super) fn close_loop(&mut self, header: &Header) -> Step<()> {
+        let is_lost = |(name, place): (&NameId, &Place)| {
+            matches!(place, Place::Slot(_, Some(_))) && self.state.names.get(name) != Some(place)
+        };
+        if header.state.names.iter().any(is_lost)
+            || header.state.origin.is_some_and(|origin| self.state.origin != Some(origin))
+        {
+            self.memory.changed |= self.memory.forgetful.insert(header.key);
+        }
         for (&name, place) in &header.state.names {
             let found = self.type_in(&self.state, name);
             let wider = match (place, self.state.names.get(&name)) {
                 (Place::Held(there), Some(Place::Held(here))) => {
                     let fits = match header.parameters.contains(&name) {
                         true => self.type_of(*there).contains(&found),
-                        false => self.unrefined(*there) == self.unrefined(*here),
+                        false => self.refines(*here, *there),
                     };
                     (!fits).then(|| Carried::Parameter(self.type_of(*there).join(&found).widened()))
                 }

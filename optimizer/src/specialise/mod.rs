@@ -8,13 +8,19 @@ mod arithmetic;
 mod branch;
 mod builder;
 mod call;
+mod function_value;
+mod index;
+mod inline;
 mod instruction;
 mod join;
-mod loops;
 mod operator;
 mod primitive;
+mod pruning;
 mod state;
 mod walk;
+
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use aplc_ir::{FunctionId, Program};
 use aplc_runtime::system::variables::SystemVariable;
@@ -24,8 +30,8 @@ use rustc_hash::FxHashMap;
 use self::builder::Builder;
 use self::join::LoopMemory;
 use crate::analysis::Analysis;
-use crate::constants::Constants;
-use crate::typed::{Form, FormId, Op, Target, Type};
+use crate::constants::{Constant, ConstantId, Constants};
+use crate::typed::{Callee, Code, Form, FormId, Type};
 
 /// A function and the types of its operands and arguments.
 type Key = (FunctionId, Vec<Type>);
@@ -45,7 +51,7 @@ struct World<'a> {
     /// `⎕IO` is 1 all the time.
     fixed_origin: bool,
     /// What [`Program::constant_setting`] has said.
-    settings: FxHashMap<SystemVariable, Option<i64>>,
+    settings: RefCell<FxHashMap<SystemVariable, Option<i64>>>,
     /// `None` while one is being built.
     forms: Vec<Option<Form>>,
     ids: FxHashMap<Key, FormId>,
@@ -72,7 +78,7 @@ pub fn specialise(
         analysis,
         constants,
         fixed_origin,
-        settings: FxHashMap::default(),
+        settings: RefCell::default(),
         forms,
         ids,
         keys,
@@ -114,10 +120,15 @@ impl World<'_> {
         self.analysis.facts(id).size > LARGEST_SPECIALISED
     }
 
+    /// The one value that the program gives a system variable, if it has only one.
+    fn setting(&self, variable: SystemVariable) -> Option<i64> {
+        *self.settings.borrow_mut().entry(variable).or_insert_with(|| self.program.constant_setting(variable))
+    }
+
     /// The form for arguments of any type.
     fn general_form(&mut self, id: FunctionId) -> FormId {
         let function = self.program.function(id);
-        let left = if function.left.is_some() { Type::ANY.join(&Type::Unset) } else { Type::Unset };
+        let left = if function.left.is_some() { Type::any_or_unset() } else { Type::Unset };
         let right = if function.class == Class::Niladic { Type::Unset } else { Type::ANY };
         let types = function.operands.iter().map(|_| Type::Object).chain([left, right]).collect();
         self.build((id, types))
@@ -137,14 +148,7 @@ impl World<'_> {
         let id = self.build(key.clone());
         let (result, relied_on) = self.results.entry(key).or_insert((Type::Never, false));
         *relied_on |= self.forms[id.index()].is_none();
-        (
-            id,
-            if *result == Type::Never && self.last_round {
-                Type::ANY.join(&Type::Unset)
-            } else {
-                result.clone()
-            },
-        )
+        (id, if *result == Type::Never && self.last_round { Type::any_or_unset() } else { result.clone() })
     }
 
     fn build(&mut self, key: Key) -> FormId {
@@ -178,84 +182,26 @@ impl World<'_> {
         *known = joined;
     }
 
+    fn constant_type(&self, id: ConstantId) -> Type {
+        let types = |ids: &[ConstantId]| ids.iter().map(|id| self.constant_type(*id)).collect();
+        let (code, operands) = match self.constants.get(id) {
+            Constant::Array(_) => return self.constants.array(id).map_or(Type::ANY, Type::of_value),
+            Constant::Primitive(primitive) => (Code::Primitive(*primitive), Vec::new()),
+            Constant::Operator(operator) => (Code::Operator(*operator), Vec::new()),
+            Constant::Defined(function) => (Code::Defined(*function), Vec::new()),
+            Constant::Axis(function, axis) => (Code::Axis, types(&[*function, *axis])),
+            Constant::Bound(parts) => match self.constant_type(parts[0]).callee() {
+                Some(operator) => (operator.code, types(&parts[1..])),
+                None => return Type::Function(None),
+            },
+        };
+        Type::Function(Some(Rc::new(Callee { code, operands, constant: Some(id) })))
+    }
+
     /// What has been stored in a slot: its functions, or else its arrays.
     fn stored(&mut self, name: NameId, functions: bool) -> Type {
         let (known, relied_on) = self.slots.entry((name, functions)).or_insert((Type::Never, false));
         *relied_on = true;
         known.clone()
-    }
-
-    fn form(&self, id: FormId) -> &Form {
-        self.forms[id.index()].as_ref().expect("every form is finished")
-    }
-
-    fn used_forms(&self, roots: &[FormId]) -> Vec<FormId> {
-        let mut seen: std::collections::BTreeSet<FormId> = roots.iter().copied().collect();
-        let mut waiting = roots.to_vec();
-        while let Some(id) = waiting.pop() {
-            for instruction in self.form(id).instructions() {
-                if let Op::Call(call) = &instruction.op
-                    && let Target::Form(callee) = call.target
-                    && seen.insert(callee)
-                {
-                    waiting.push(callee);
-                }
-            }
-        }
-        seen.into_iter().collect()
-    }
-
-    /// The functions that may be called other than through a form, where that can be more than a rare event.
-    fn called_dynamically(&self, used: &[FormId], library: bool) -> Vec<FunctionId> {
-        let mut functions = std::collections::BTreeSet::new();
-        if self.analysis.evaluates || library {
-            functions.extend(self.program.definitions.iter().map(|(_, function)| *function));
-        }
-        for form in used.iter().map(|id| self.form(*id)) {
-            let passed = form.instructions().flat_map(|instruction| match &instruction.op {
-                Op::Call(call) if matches!(call.target, Target::Form(_)) => &[],
-                Op::Call(_) | Op::Store(_) => instruction.arguments.as_slice(),
-                _ => &[],
-            });
-            let tail_called = form.blocks.iter().filter_map(|block| match &block.terminator {
-                crate::typed::Terminator::TailCall([.., function]) => Some(function),
-                _ => None,
-            });
-            let mut types: Vec<&Type> = passed.chain(tail_called).map(|value| form.type_of(*value)).collect();
-            while let Some(function) = types.pop() {
-                if let Some(callee) = function.callee() {
-                    functions.extend(if let crate::typed::Code::Defined(id) = callee.code {
-                        Some(id)
-                    } else {
-                        None
-                    });
-                    types.extend(&callee.operands);
-                } else if *function == Type::Function(None) {
-                    functions.extend(&self.analysis.reaches.callees[form.function.0 as usize]);
-                }
-            }
-            // A trapped error leaves the rest of the call to the plain form.
-            let traps =
-                self.program.function(form.function).blocks.iter().any(|block| block.handler.is_some());
-            if traps || self.stays_plain(form.function) {
-                functions.extend(&self.analysis.reaches.callees[form.function.0 as usize]);
-            }
-        }
-        functions.into_iter().collect()
-    }
-
-    /// The given forms, numbered afresh.
-    fn keep(mut self, used: &[FormId]) -> Vec<Form> {
-        let mut forms: Vec<Form> = used.iter().filter_map(|id| self.forms[id.index()].take()).collect();
-        for instruction in
-            forms.iter_mut().flat_map(|form| &mut form.blocks).flat_map(|block| &mut block.instructions)
-        {
-            if let Op::Call(call) = &mut instruction.op
-                && let Target::Form(callee) = &mut call.target
-            {
-                *callee = FormId(used.partition_point(|id| id < callee) as u32);
-            }
-        }
-        forms
     }
 }

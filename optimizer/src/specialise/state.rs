@@ -181,6 +181,11 @@ impl Builder<'_, '_> {
         *self.state.origin.insert(origin)
     }
 
+    /// Whether `⎕IO` is as it was when a value was made. A change of it is followed by a checkpoint.
+    pub(super) fn has_same_origin(&self, value: Value) -> bool {
+        self.world.fixed_origin || self.definition(value).is_some_and(|made| made.exit == self.exit)
+    }
+
     /// Notes that the next instruction changes something, which inlined code must not.
     pub(super) fn effect(&mut self) -> Step<()> {
         self.stale = true;

@@ -50,7 +50,7 @@ pub struct Form {
     pub result: Type,
     /// The locals that it binds on entry, because a callee sees them. The others exist only as values.
     pub bound: Vec<NameId>,
-    /// The functions whose code it may hold in place of a call.
+    /// The functions whose code it holds in place of a call.
     pub inlined: Vec<FunctionId>,
     /// `⎕IO` is 1 all the time.
     pub fixed_origin: bool,
@@ -83,7 +83,8 @@ pub struct Instruction {
     pub exit: ExitId,
     pub failure: Failure,
     pub site: Site,
-    /// An array of integers that overflows to floats is a failure.
+    /// It stands for the same on each item: an array of integers that overflows to floats is a failure, and so is
+    /// an argument that is not of numbers.
     pub exact: bool,
 }
 

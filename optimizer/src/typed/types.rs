@@ -195,6 +195,10 @@ impl Type {
     pub const FLOAT: Self = Self::Scalar(Scalar::Float);
     pub const ANY: Self = Self::Any(Contents::UNKNOWN);
 
+    pub fn any_or_unset() -> Self {
+        Self::ANY.join(&Self::Unset)
+    }
+
     /// An array of a rank that may be known.
     pub fn array(rank: Option<usize>, contents: Contents) -> Self {
         match (rank, contents.leaf.scalar()) {
@@ -258,6 +262,11 @@ impl Type {
 
     pub fn range(&self) -> Option<Range> {
         if let Self::Scalar(Scalar::Int(range)) = self { Some(*range) } else { None }
+    }
+
+    /// Its items are probably simple scalars of one kind.
+    pub fn is_flat(&self) -> bool {
+        self.contents().item().rank() == Some(0)
     }
 
     pub fn is_array(&self) -> bool {

@@ -7,22 +7,20 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Failure, Form, Terminator, Type, Value};
+use super::{BlockId, Failure, Form, Terminator, Type, Value};
 
 /// The first broken invariant, if there is one.
 pub fn verify(form: &Form) -> Result<(), String> {
     let order = form.order();
     let mut ways_in = vec![0; form.blocks.len()];
     let mut ever = FixedBitSet::with_capacity(form.types.len());
-    // Every way into a block but the backward ones comes before it, and those can only add values.
-    let mut available: Vec<Option<FixedBitSet>> = vec![None; form.blocks.len()];
+    let mut available = available_values(form, &order);
     for id in order.iter().flat_map(|id| form.blocks[id.index()].terminator.successors()) {
         ways_in[id.index()] += 1;
     }
     for id in order {
         let block = &form.blocks[id.index()];
-        let mut defined =
-            available[id.index()].take().unwrap_or_else(|| FixedBitSet::with_capacity(form.types.len()));
+        let mut defined = available[id.index()].take().expect("the block can be reached");
         let mut define = |values: &[Value], defined: &mut FixedBitSet| {
             defined.extend(values.iter().map(|value| value.index()));
             values
@@ -52,17 +50,34 @@ pub fn verify(form: &Form) -> Result<(), String> {
         }
         form.terminator_uses(&block.terminator).into_iter().try_for_each(|value| check(value, &defined))?;
         verify_terminator(form, &block.terminator, &ways_in).map_err(|problem| format!("{id} {problem}"))?;
-        for next in block.terminator.successors() {
-            available[next.index()].get_or_insert_with(|| defined.clone()).intersect_with(&defined);
-        }
     }
     Ok(())
 }
 
+/// By block, the values that are defined on every way to it.
+fn available_values(form: &Form, order: &[BlockId]) -> Vec<Option<FixedBitSet>> {
+    let mut available = vec![None; form.blocks.len()];
+    available[0] = Some(FixedBitSet::with_capacity(form.types.len()));
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for id in order {
+            let block = &form.blocks[id.index()];
+            let mut defined = available[id.index()].clone().expect("a way to the block comes before it");
+            let results = block.instructions.iter().flat_map(|instruction| &instruction.results);
+            defined.extend(block.parameters.iter().chain(results).map(|value| value.index()));
+            for next in block.terminator.successors() {
+                let known = available[next.index()].get_or_insert_with(|| defined.clone());
+                changed |= !known.is_subset(&defined);
+                known.intersect_with(&defined);
+            }
+        }
+    }
+    available
+}
+
 fn verify_terminator(form: &Form, terminator: &Terminator, ways_in: &[usize]) -> Result<(), &'static str> {
-    let shared = |block: &super::BlockId| {
-        ways_in[block.index()] != 1 || !form.blocks[block.index()].parameters.is_empty()
-    };
+    let shared =
+        |block: &BlockId| ways_in[block.index()] != 1 || !form.blocks[block.index()].parameters.is_empty();
     match terminator {
         Terminator::Jump(edge) => {
             let parameters = &form.blocks[edge.target.index()].parameters;

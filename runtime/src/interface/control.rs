@@ -16,3 +16,11 @@ pub fn branch_target(target: &Value) -> Result<Option<i64>> {
 pub fn unwanted_left_argument(function: &str) -> Error {
     Error::valence(format!("{function} takes no left argument"))
 }
+
+/// What compiled code is given for a `→` of an empty vector.
+pub const NO_BRANCH: i64 = -1;
+
+/// A line that is not negative, or [`NO_BRANCH`].
+pub(super) fn branch_line(target: &Value) -> Result<i64> {
+    Ok(branch_target(target)?.map_or(NO_BRANCH, |line| line.max(0)))
+}

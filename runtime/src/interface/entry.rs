@@ -1,6 +1,6 @@
 //! The list of entry points, each with a signature taken from its Rust type.
 
-use super::{Raw, exit, frame, program, services, steps};
+use super::{Raw, exit, frame, intact, services, start, steps};
 
 /// What one register carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,8 +81,8 @@ macro_rules! entries {
 }
 
 entries! {
-    Start program::apl_start(_, _, _, _)
-    Intact program::apl_intact(_, _)
+    Start start::apl_start(_, _, _, _)
+    Intact intact::apl_intact(_, _)
     RunPlain frame::apl_run_plain(_, _, _, _)
     Resume exit::apl_resume(_, _, _, _)
 

@@ -152,14 +152,17 @@ pub(super) unsafe extern "C" fn apl_resume(
         let after = buffer.add(1);
         std::mem::replace(&mut buffer, after).read()
     };
+    // A value that is yet to be read may be borrowed from a slot, so what the slots held goes last.
+    let mut replaced = Vec::new();
     for saved in saved.as_chunks().0.iter().copied().map(Saved::from_words) {
         // SAFETY: as above.
         let object = unsafe { saved.read(frame.context, &mut next) };
         match saved.destination {
-            Destination::Name(name) => drop(frame.context.names.replace(name, object)),
+            Destination::Name(name) => replaced.push(frame.context.names.replace(name, object)),
             Destination::Temporary(number) => frame.put(Operand::moved(number), object),
         }
     }
+    drop(replaced);
     let mut point = resumption.point;
     if let Some(call) = resumption.call {
         // SAFETY: the outcome of the call is ours.

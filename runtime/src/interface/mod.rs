@@ -10,19 +10,21 @@ mod entry;
 pub mod exit;
 mod frame;
 pub mod image;
+mod intact;
 pub mod profile;
 mod program;
 mod raw;
 mod services;
+mod start;
 mod steps;
 
-pub use control::{branch_target, unwanted_left_argument};
+pub use control::{NO_BRANCH, branch_target, unwanted_left_argument};
 pub use entry::{Declaration, Entry, Word};
 pub use frame::{Frame, Operand};
 pub use program::Program;
 pub use raw::{Code, Raw, Tag};
-pub use services::{ChangeKind, NO_BRANCH};
-pub use steps::{FAILED_BRANCH, NEXT_LINE};
+pub use services::ChangeKind;
+pub use steps::FAILED_BRANCH;
 
 /// Where compiled code finds the parts of a [`crate::Context`].
 pub mod layout {

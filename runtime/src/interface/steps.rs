@@ -5,10 +5,11 @@
 
 use smallvec::SmallVec;
 
+use super::control::branch_line;
 use super::frame::{Frame, Operand, words};
 use super::program::class_numbered;
 use super::services::{self, ChangeKind};
-use super::{Raw, branch_target, image};
+use super::{Raw, image};
 use crate::function::{TailCall, no_result};
 use crate::names::Names;
 use crate::system::variables::{self, SystemVariable};
@@ -16,8 +17,6 @@ use crate::{Context, Error, NameId, Object, Value, primitives};
 
 /// What a step that picks a branch gives if it fails.
 pub const FAILED_BRANCH: i64 = -2;
-/// What `→` of an empty vector gives.
-pub const NEXT_LINE: i64 = -1;
 
 /// # Safety
 /// `list` must be a list of operands.
@@ -278,10 +277,10 @@ pub(super) unsafe extern "C" fn apl_step_condition(
     branch_or_fail(frame, site, outcome)
 }
 
-/// Gives a line that is not negative, [`NEXT_LINE`] or [`FAILED_BRANCH`].
+/// Gives a line that is not negative, [`super::NO_BRANCH`] or [`FAILED_BRANCH`].
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn apl_step_goto(frame: &mut Frame, site: usize, target: Operand) -> i64 {
-    let outcome = branch_target(&frame.value(target)).map(|line| line.map_or(NEXT_LINE, |line| line.max(0)));
+    let outcome = branch_line(&frame.value(target));
     branch_or_fail(frame, site, outcome)
 }
 

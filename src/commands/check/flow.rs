@@ -137,7 +137,7 @@ impl<'a> Walker<'a> {
                 Some(if value.boolean()? { then } else { otherwise })
             }
             Terminator::Goto { target, next, exit } if let Some(value) = temps[target.index()].exact() => {
-                let block = |line: i64| self.own().lines.get((line as usize).wrapping_sub(1)).copied();
+                let block = |line: i64| self.own().line_block(line);
                 Some(branch_target(value)?.map_or(next, |line| block(line).unwrap_or(exit)))
             }
             Terminator::TailCall { function, left, .. }

@@ -1,16 +1,23 @@
 //! Derived functions, written out in terms of their operands. All of this is inlined code: it gives
 //! [`Stop::Effect`] for whatever is better left to the runtime.
 
+mod loops;
+mod whole;
+
 use aplc_runtime::{Operator, Primitive};
-use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Step, Stop};
 use crate::constants::Constant;
 use crate::infer;
-use crate::typed::{Code, Failure, Leaf, Op, Type, Value};
+use crate::typed::{Code, Failure, Op, Type, Value};
 
 impl Builder<'_, '_> {
-    pub(super) fn expand(&mut self, function: Value, left: Value, right: Value) -> Step<Value> {
+    pub(in crate::specialise) fn expand(
+        &mut self,
+        function: Value,
+        left: Value,
+        right: Value,
+    ) -> Step<Value> {
         use Operator::*;
         let callee = self.type_of(function).callee().cloned().ok_or(Stop::Effect)?;
         let Code::Operator(operator) = callee.code else { return self.along_axis(function, left, right) };
@@ -73,8 +80,7 @@ impl Builder<'_, '_> {
             (Inner, [false, false])
                 if dyadic && [left, right].iter().all(|side| self.type_of(*side).rank() == Some(1)) =>
             {
-                let flat =
-                    [left, right].iter().all(|side| self.type_of(*side).contents().item().rank() == Some(0));
+                let flat = [left, right].iter().all(|side| self.type_of(*side).is_flat());
                 self.scalar_function(f).and(self.scalar_function(g)).filter(|_| flat).ok_or(Stop::Effect)?;
                 let products = self.apply(g, left, right, false)?;
                 self.fold(Reduce, f, products)
@@ -166,52 +172,5 @@ impl Builder<'_, '_> {
             return folded.ok_or(Stop::Effect);
         }
         Ok(self.derived(operator, primitive, &[right]))
-    }
-
-    /// `f¨` as `f` of whole arrays, if it turns out to be nothing but scalar functions of its arguments and of
-    /// scalars. It then fuses as they do.
-    fn each_whole(&mut self, function: Value, left: Value, right: Value) -> Step<Value> {
-        let mut arrays = vec![left, right];
-        arrays.retain(|side| !matches!(self.type_of(*side), Type::Unset | Type::Scalar(_)));
-        let is_flat = |of: &Type| matches!(of, Type::Array(_, contents) if contents.item().rank() == Some(0));
-        if arrays.is_empty() || !arrays.iter().all(|side| is_flat(self.type_of(*side))) {
-            return Err(Stop::Effect);
-        }
-        let (mark, block) = (self.mark(), self.current);
-        let result = self.apply(function, left, right, false).map_err(|_| Stop::Effect)?;
-        if self.form.blocks.len() != mark.blocks {
-            return Err(Stop::Effect);
-        }
-        // For each value that varies, a bit for each array that it depends on.
-        let mut sources: FxHashMap<Value, u8> = FxHashMap::default();
-        arrays.iter().enumerate().for_each(|(n, array)| *sources.entry(*array).or_default() |= 1 << n);
-        let leaf = |value: &Value| self.form.types[value.index()].contents().leaf;
-        for instruction in &mut self.form.blocks[block.index()].instructions[mark.instructions..] {
-            let Some(bits) = instruction
-                .arguments
-                .iter()
-                .filter_map(|side| sources.get(side).copied())
-                .reduce(|a, b| a | b)
-            else {
-                continue;
-            };
-            let scalar = match instruction.op {
-                Op::Monadic(function) => function.is_scalar_monadic(),
-                Op::Dyadic(function) => function.is_scalar_dyadic(),
-                _ => false,
-            };
-            let pairs =
-                |side: &Value| sources.contains_key(side) || self.form.types[side.index()].rank() == Some(0);
-            // An array turns to floats as a whole, where each item alone might have stayed exact.
-            let exact = instruction.results.iter().all(|value| leaf(value) == Leaf::Float)
-                || instruction.arguments.iter().all(|side| leaf(side) != Leaf::Number);
-            if !scalar || !exact || !instruction.arguments.iter().all(pairs) {
-                return Err(Stop::Effect);
-            }
-            instruction.exact = true;
-            sources.extend(instruction.results.iter().map(|value| (*value, bits)));
-        }
-        // The result has the shape of the arrays only if it depends on them all.
-        if sources.get(&result) == Some(&((1 << arrays.len()) - 1)) { Ok(result) } else { Err(Stop::Effect) }
     }
 }

@@ -4,13 +4,14 @@
 //! needs only one item at a time. Each operation gets a stage, such that every other edge from a fusible
 //! operation goes to a later one; the operations of a stage that such edges connect are one loop.
 
+mod region;
+
 use std::collections::BTreeMap;
 
 use aplc_runtime::fusion::Operation;
 use aplc_runtime::{Operator, Primitive};
 use rustc_hash::FxHashMap;
 
-use super::region;
 use crate::typed::{Failure, Form, Instruction, Op, Type, Value};
 
 /// Bounds the size of a loop, and keeps its inputs within a mask of 64 bits.
@@ -91,7 +92,7 @@ fn operation_of(form: &Form, definitions: &Definitions, instruction: &Instructio
         ) => Operation::ReduceFirst,
         Op::Derived(Operator::Scan, Plus | Floor | Ceiling | And | Or | NotEqual, _) => Operation::Scan,
         Op::Index if instruction.arguments.len() == 3 && matches!(types().nth(1)?, Type::Array(..)) => {
-            (types().next()?.contents().item().rank() == Some(0)).then_some(Operation::Gather)?
+            types().next()?.is_flat().then_some(Operation::Gather)?
         }
         _ => return None,
     })
@@ -157,7 +158,7 @@ fn copy_intervals(
 }
 
 /// Whether an operation can take the argument at this place item by item from the operation that makes it.
-pub(super) fn can_take(user: Operation, place: usize, instruction: &Instruction, maker: Operation) -> bool {
+fn can_take(user: Operation, place: usize, instruction: &Instruction, maker: Operation) -> bool {
     use Operation::*;
     let is_view = matches!(maker, Interval | MonadicMap | DyadicMap);
     let streams = !matches!(maker, Compress | Reduce | ReduceFirst | Shape);

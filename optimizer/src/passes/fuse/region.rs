@@ -106,7 +106,7 @@ fn order(form: &Form, group: &[(Instruction, Option<Operation>)], fused: &mut Fu
 
 /// Leaves each loop only the results that something outside it uses.
 pub(super) fn finish(form: &mut Form) {
-    super::dead_code::remove(form);
+    crate::passes::dead_code::remove(form);
     let mut used = vec![false; form.types.len()];
     for block in form.order().into_iter().map(|id| &form.blocks[id.index()]) {
         let all = block.instructions.iter().flat_map(|instruction| form.uses(instruction));

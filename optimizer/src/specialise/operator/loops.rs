@@ -2,9 +2,8 @@
 
 use aplc_runtime::{Element, Operator, Primitive};
 
-use super::builder::{Builder, Step, Stop};
-use crate::constants::Constant;
 use crate::infer;
+use crate::specialise::builder::{Builder, Step, Stop};
 use crate::typed::{Contents, Failure, Leaf, Op, Range, Scalar, Type, Value};
 
 /// The storage that results of a type are first collected in; it widens if it must.
@@ -206,8 +205,7 @@ impl Builder<'_, '_> {
         if self.type_of(right).rank() != Some(1) || self.type_of(function).callee().is_none_or(is_primitive) {
             return Err(Stop::Effect);
         }
-        let reduce = self.world.constants.intern(Constant::Operator(Operator::Reduce));
-        let (reduce, right) = (self.constant(reduce), self.in_memory(right));
+        let (reduce, right) = (self.operator(Operator::Reduce), self.in_memory(right));
         let (derived, count) = (self.bind(reduce, &[function]), self.count(right));
         let condition = self.is_positive(count);
         self.where_possible(condition, [derived, self.unset, right], |builder| {
@@ -231,20 +229,19 @@ impl Builder<'_, '_> {
         rank: Value,
         right: Value,
     ) -> Step<Value> {
-        let (Some(cells), &Type::Array(whole, contents)) = (self.known_int(rank), self.type_of(right)) else {
+        let (Some(cells), &Type::Array(whole, _)) = (self.known_int(rank), self.type_of(right)) else {
             return Err(Stop::Effect);
         };
         if cells >= whole.into() {
             return self.apply(function, self.unset, right, false);
         }
-        if !(0..=1).contains(&cells) || contents.item().rank() != Some(0) {
+        if !(0..=1).contains(&cells) || !self.type_of(right).is_flat() {
             return Err(Stop::Effect);
         }
         let count = self.count(right);
         let condition = self.is_positive(count);
         self.where_possible(condition, [derived, self.unset, right], |builder| {
-            let each = builder.world.constants.intern(Constant::Operator(Operator::Each));
-            let each = builder.constant(each);
+            let each = builder.operator(Operator::Each);
             let each = builder.bind(each, &[function]);
             let cells = if cells == 1 { builder.monadic(Primitive::Drop, right) } else { right };
             let results = builder.expand(each, builder.unset, cells)?;
