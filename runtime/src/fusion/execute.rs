@@ -9,9 +9,9 @@ use aplc_kernels::block::{Call, GRANULE, Operand, VECTOR_BYTES, movement};
 use smallvec::SmallVec;
 
 use super::layout::Layout;
+use super::layout::source::{Run, Source};
 use super::plan::{Action, NO_SLOT, Place, Plan, Remedy, Slot, Step};
-use super::segment::SegmentCall;
-use super::source::{Run, Source};
+use super::planner::segment::SegmentCall;
 use crate::threads;
 
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ impl Loop<'_> {
                     self.faulty.store(slot, Relaxed);
                 }
             }
-            if self.plan.count >= super::chain::VAST {
+            if self.plan.count >= super::schedule::chain::VAST {
                 chain::fence();
             }
         });

@@ -5,32 +5,20 @@
 //! 1. [`layout`] checks shapes, computes the nodes that have one item, and turns index maps into views.
 //! 2. [`planner`] gives each other node a lane, by its range or by a guess, and emits steps that call kernels.
 //! 3. [`schedule`] gives the steps their memory, and cuts the items into chunks and blocks.
-//! 4. [`execute`] runs the steps on each block. If a guess proves wrong, planning starts again with a [`hints`]
+//! 4. [`execute`] runs the steps on each block. If a guess proves wrong, planning starts again with a [`Hints`]
 //!    entry that corrects it.
 //!
 //! Every node is seen as its ravel, so a block is a run of positions whatever the shapes are.
 
-mod buffers;
-mod chain;
-mod comparison;
-mod division;
 mod execute;
-mod hints;
 mod layout;
 mod plan;
 mod planner;
-mod reduction;
 mod region;
-mod scalar;
 mod schedule;
-mod segment;
-mod singly;
 mod sink;
-mod source;
-mod term;
 #[cfg(test)]
 mod tests;
-mod view;
 
 use std::cell::Cell;
 
@@ -39,10 +27,10 @@ use smallvec::SmallVec;
 pub use region::{List, Node, Operation, Region, Segment, SegmentCode};
 
 use crate::{Array, Context, Value};
-use hints::Hints;
 use layout::Layout;
 use plan::{Plan, Remedy};
 use planner::Planner;
+use planner::hints::Hints;
 
 pub type Outputs = SmallVec<[Value; 4]>;
 

@@ -5,11 +5,11 @@ use aplc_kernels::block::chain::Link;
 use aplc_kernels::block::rows::Rows;
 use aplc_kernels::block::{Kernel, Lane};
 
-use super::buffers::Buffers;
-use super::hints::Hint;
-use super::segment::SegmentCall;
+use super::planner::hints::Hint;
+use super::planner::segment::SegmentCall;
+use super::planner::term::{Term, TermId};
+use super::schedule::buffers::Buffers;
 use super::sink::Sink;
-use super::term::{Term, TermId};
 
 /// A step, and the block that it gives.
 pub type Slot = u32;

@@ -10,9 +10,9 @@ use aplc_kernels::block::{Call, GRANULE, Kernel, Lane, Operand, VECTOR_BYTES, co
 use aplc_kernels::compress;
 
 use super::layout::Layout;
+use super::layout::source::extremes;
 use super::plan::{Place, Plan, Slot};
-use super::source::extremes;
-use super::term::{Class, Range};
+use super::planner::term::{Class, Range};
 use crate::{Array, Element, Primitive, Value};
 
 /// Columns are accumulated in rows of at least this many items, which are whole rows of the operand.

@@ -1,8 +1,8 @@
 //! Lays out intervals and index maps: as views where that is quick, and else by their primitives.
 
 use super::{Entry, Form, Layout, SHORT_BIT_ROW, count_of, integers, lengths};
-use crate::fusion::source::lane_of;
-use crate::fusion::view::View;
+use crate::fusion::layout::source::lane_of;
+use crate::fusion::layout::view::View;
 use crate::fusion::{Node, Operation, Region};
 use crate::primitives::{catenate, interval, reshape, rotate, take, transpose};
 use crate::{Context, Element, Primitive, Shape, Value};

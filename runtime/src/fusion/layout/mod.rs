@@ -1,11 +1,13 @@
 //! The shape of each node, and whether it is known, viewed or computed.
 
 mod maps;
+pub mod source;
+pub mod view;
 
 use smallvec::SmallVec;
 
-use super::source::Source;
-use super::view::{Axis, View};
+use self::source::Source;
+use self::view::{Axis, View};
 use super::{Node, Operation, Region};
 use crate::array::MAX_RANK;
 use crate::primitives::{index, replicate, scalar};
@@ -300,7 +302,7 @@ impl Layout {
             let mut source =
                 Source::of_view(View { array: Some(array), axes }, rows * columns, self.measure_floats)?;
             if is_short {
-                source.range = super::term::Range::exactly(0).including(1);
+                source.range = super::planner::term::Range::exactly(0).including(1);
             }
             Some(self.add_source(source))
         };

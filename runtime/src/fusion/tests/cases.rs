@@ -107,7 +107,7 @@ fn sums_of_floats_do_not_depend_on_threads_or_levels() {
 
 #[test]
 fn a_vast_output_is_complete() {
-    let len = crate::fusion::chain::VAST as i64 + 5;
+    let len = crate::fusion::schedule::chain::VAST as i64 + 5;
     let mut sketch = Sketch::new();
     let [len_node, half] = [Value::Int(len), Value::Float(0.5)].map(|value| sketch.input(value));
     let node = |operation, function, left, right| super::Node { operation, function, left, right };

@@ -5,8 +5,8 @@ use aplc_kernels::block::movement::{self, Rectangle};
 use aplc_kernels::block::rows::{self, Fold, Rows};
 use aplc_kernels::block::{Call, GRANULE, Lane, Operand, VECTOR_BYTES};
 
-use super::term::{Class, Range};
 use super::view::{Piece, View};
+use crate::fusion::planner::term::{Class, Range};
 use crate::{Array, Element};
 
 /// An array is searched for its range if the loop has this many times its items.

@@ -2,14 +2,17 @@
 //!
 //! Where floats are summed, the cuts depend on the region and its shapes alone: not on threads, lanes or hints.
 
+pub mod buffers;
+pub mod chain;
+
 use aplc_kernels::block::GRANULE;
 use aplc_kernels::block::rows::MOST_ITEMS;
 use aplc_kernels::compress::ones;
 
 use super::layout::Layout;
+use super::layout::source::Access;
 use super::plan::{Action, NO_SLOT, Place, Plan, Slot};
 use super::sink::{Kind, SELECTED_AT_ONCE, Sink};
-use super::source::Access;
 use crate::{Value, threads};
 
 /// The part of a 32 KiB L1 cache that the blocks of a loop may fill.

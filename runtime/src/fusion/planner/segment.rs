@@ -4,11 +4,11 @@ use aplc_kernels::block::Lane;
 use aplc_kernels::cpu::{self, Level};
 use smallvec::SmallVec;
 
-use super::layout::Form;
-use super::plan::{Action, Slot, Step};
-use super::planner::Planner;
+use super::Planner;
 use super::term::Class;
-use super::{Segment, SegmentCode};
+use crate::fusion::layout::Form;
+use crate::fusion::plan::{Action, Slot, Step};
+use crate::fusion::{Segment, SegmentCode};
 
 /// A segment with its operands. The steps of its nodes follow its own, and run in a block where it cannot.
 pub struct SegmentCall {

@@ -2,8 +2,8 @@
 
 use aplc_kernels::block::Lane;
 
-use super::plan::{NO_SLOT, Slot};
 use crate::Element;
+use crate::fusion::plan::{NO_SLOT, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Class {

@@ -5,10 +5,10 @@ use aplc_kernels::block::Lane;
 use aplc_kernels::block::arithmetic::{self, Arithmetic};
 use aplc_kernels::block::compare::{self, Relation};
 
-use super::plan::{Remedy, Slot, Step};
-use super::planner::Planner;
+use super::Planner;
 use super::term::{Class, Range, TermId};
 use crate::Primitive::{self, *};
+use crate::fusion::plan::{Remedy, Slot, Step};
 use crate::primitives::scalar::real;
 
 /// Up to this tolerance, the ends of the floats that equal a number are within a few steps of their estimates.

@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use aplc_kernels::block::Lane;
 use rustc_hash::FxHasher;
 
-use super::Region;
 use crate::Value;
+use crate::fusion::Region;
 
 /// What a division of integers gives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

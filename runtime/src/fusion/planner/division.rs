@@ -4,11 +4,11 @@ use aplc_kernels::block::arithmetic::{self, Arithmetic};
 use aplc_kernels::block::floats::{self, Function};
 use aplc_kernels::block::{Lane, division};
 
+use super::Planner;
 use super::hints::Quotient;
-use super::plan::{Action, Remedy, Slot, Step};
-use super::planner::Planner;
 use super::term::{Range, TermId};
 use crate::Primitive::Divide;
+use crate::fusion::plan::{Action, Remedy, Slot, Step};
 
 impl Planner<'_> {
     pub fn residue(&mut self, modulus: TermId, n: TermId) -> TermId {

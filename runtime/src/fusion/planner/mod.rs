@@ -1,12 +1,21 @@
 //! Turns the nodes of one loop into steps.
 
+mod comparison;
+mod division;
+pub mod hints;
+mod reduction;
+mod scalar;
+pub mod segment;
+mod singly;
+pub mod term;
+
 use aplc_kernels::block::{Lane, convert, movement};
 
-use super::hints::{Hint, Hints};
+use self::hints::{Hint, Hints};
+use self::term::{Class, Range, Term, TermId};
 use super::layout::{Form, Layout};
 use super::plan::{Action, NO_SLOT, Place, Plan, Remedy, Slot, Step};
 use super::sink::{Kind, Sink};
-use super::term::{Class, Range, Term, TermId};
 use super::{Node, Operation, Region};
 use crate::Value;
 use crate::system::variables::Settings;
@@ -254,7 +263,7 @@ impl<'a> Planner<'a> {
 
     fn copy(&mut self, slot: Slot) -> Slot {
         let step = match self.plan.step(slot).lane {
-            Lane::Bit => super::comparison::logic_step(|a, _| a, slot, NO_SLOT),
+            Lane::Bit => self::comparison::logic_step(|a, _| a, slot, NO_SLOT),
             lane => Step::apply(convert::convert(lane, lane), lane, &[slot]),
         };
         self.plan.push(Step { is_varying: true, ..step })

@@ -4,14 +4,14 @@ use aplc_kernels::block::Lane;
 use aplc_kernels::block::arithmetic::{self, Arithmetic};
 use aplc_kernels::block::rows::{self, Fold};
 
-use super::Operation;
+use super::Planner;
 use super::comparison::logic_step;
-use super::layout::Form;
-use super::plan::{Action, NO_SLOT, Remedy, Slot, Step};
-use super::planner::Planner;
-use super::sink::{Kind, Reduction, Sink, Verdict};
 use super::term::{Class, Range, Term, TermId};
 use crate::Primitive::{self, *};
+use crate::fusion::Operation;
+use crate::fusion::layout::Form;
+use crate::fusion::plan::{Action, NO_SLOT, Remedy, Slot, Step};
+use crate::fusion::sink::{Kind, Reduction, Sink, Verdict};
 
 const MOST_FACTORS: usize = 15;
 

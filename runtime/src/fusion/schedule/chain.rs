@@ -7,8 +7,8 @@ use aplc_kernels::block::arithmetic::Arithmetic;
 use aplc_kernels::block::chain::{Link, Verb};
 use smallvec::SmallVec;
 
-use super::layout::Layout;
-use super::plan::{Action, NO_SLOT, Place, Plan, Remedy, Slot};
+use crate::fusion::layout::Layout;
+use crate::fusion::plan::{Action, NO_SLOT, Place, Plan, Remedy, Slot};
 
 /// The branch predictor has to learn the sequence.
 const MOST_STEPS: usize = 32;

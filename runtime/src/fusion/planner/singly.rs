@@ -3,10 +3,10 @@
 use aplc_kernels::block::floats::{Rule, singly};
 use aplc_kernels::block::{Kernel, Lane};
 
-use super::plan::{Remedy, Step};
-use super::planner::Planner;
+use super::Planner;
 use super::term::{Range, TermId};
 use crate::Primitive::{self, *};
+use crate::fusion::plan::{Remedy, Step};
 use crate::primitives::scalar::real;
 
 /// A kernel's parameter is an index into this.

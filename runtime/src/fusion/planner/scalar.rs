@@ -6,10 +6,10 @@ use aplc_kernels::block::arithmetic::{self, Arithmetic, BitOperands};
 use aplc_kernels::block::floats::{self, Function};
 use aplc_kernels::block::{Lane, convert};
 
-use super::plan::{Action, NO_SLOT, Remedy, Slot, Step};
-use super::planner::Planner;
+use super::Planner;
 use super::term::{Class, Range, Term, TermId};
 use crate::Primitive::{self, *};
+use crate::fusion::plan::{Action, NO_SLOT, Remedy, Slot, Step};
 use crate::primitives::scalar::real;
 
 /// From this many items on, it pays to try narrow outputs for integers that come from floats.

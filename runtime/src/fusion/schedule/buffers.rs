@@ -2,8 +2,8 @@
 
 use aplc_kernels::block::{GRANULE, Lane, VECTOR_BYTES};
 
-use super::layout::Layout;
-use super::plan::{Action, NO_SLOT, Place, Plan, Slot};
+use crate::fusion::layout::Layout;
+use crate::fusion::plan::{Action, NO_SLOT, Place, Plan, Slot};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
