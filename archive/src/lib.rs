@@ -3,6 +3,8 @@
 //! The build script of `aplc` compiles this file as the root of a `staticlib`.
 
 #[cfg(panic = "abort")]
+mod allocator;
+#[cfg(panic = "abort")]
 mod unwinding;
 
 use aplc_runtime::Context;

@@ -8,6 +8,7 @@ mod signals;
 pub(crate) use input::read_all;
 pub use report::{complain, conclude, excerpt, report};
 pub(crate) use signals::defer_interrupt;
+pub use signals::out_of_memory;
 
 use std::time::{Duration, Instant};
 

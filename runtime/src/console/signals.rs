@@ -1,4 +1,4 @@
-//! Ctrl-C, and the signals that stand for failures to write.
+//! Sudden ends: Ctrl-C, the signals that stand for failures to write, and a lack of memory.
 //!
 //! The program's thread blocks SIGINT, and so do the threads that it starts. The handler therefore runs on the
 //! main thread, which only waits: it can take locks, and the program's loops need no check. Apart from those
@@ -75,6 +75,18 @@ extern "C" fn end(signal: i32) {
             write(libc::STDERR_FILENO, b"INTERRUPT\n");
         }
         libc::_exit(STATUS)
+    }
+}
+
+/// Ends an executable that the C library has no more memory for, and keeps its output. In a library it returns.
+#[cold]
+pub fn out_of_memory() {
+    if let Some(output) = OUTPUT.get() {
+        // The allocation may have been for the output itself.
+        write(libc::STDOUT_FILENO, output.try_lock().as_deref().map_or(&[], Vec::as_slice));
+        write(libc::STDERR_FILENO, b"WS FULL: the system has no more memory\n");
+        // SAFETY: `_exit` runs no code of ours.
+        unsafe { libc::_exit(1) }
     }
 }
 

@@ -13,9 +13,23 @@ const MAX_MEMORY: &str = "APL_MAX_MEMORY";
 /// If the environment is at fault, it says so and gives the exit status.
 pub fn prepare(context: &mut Context, arguments: Vec<OsString>) -> std::result::Result<(), i32> {
     limit_memory()?;
+    warn_of("APL_THREADS", "a whole number", |text| text.trim().parse::<usize>().is_ok());
+    warn_of("APL_CPU", "portable, avx2 or avx512", |text| ["portable", "avx2", "avx512"].contains(&text));
     context.arguments = arguments;
     context.console.handle_signals();
     Ok(())
+}
+
+/// Says so if a variable that only affects speed has no meaning.
+fn warn_of(variable: &str, rule: &str, is_valid: fn(&str) -> bool) {
+    if let Some(text) =
+        std::env::var_os(variable).filter(|text| !text.is_empty() && !text.to_str().is_some_and(is_valid))
+    {
+        crate::console::complain(&format!(
+            "{variable} is '{}', not {rule}, so it is ignored.\n",
+            text.display()
+        ));
+    }
 }
 
 /// Applies `APL_MAX_MEMORY`. If that is at fault, it says so and gives the exit status.

@@ -6,8 +6,11 @@ use std::ptr::NonNull;
 use super::{check_room, full, with_pool};
 use crate::Result;
 
+/// Loops may read stale bytes beside their items, so new memory must be initialised. A result that depends on
+/// them differs from that of a run without the audit.
+const FILLER: u8 = 0xa5;
 /// Past the guard, valgrind sees reads as well. Compiled loops over short vectors may read into it.
-const GUARD: [u8; 16] = [0xa5; 16];
+const GUARD: [u8; 16] = [FILLER; 16];
 
 /// Begins the audit on a thread that has made no array yet.
 pub(crate) fn begin() {
@@ -27,10 +30,10 @@ pub(super) fn take(bytes: usize) -> Result<(NonNull<u8>, usize)> {
         return Err(full(bytes));
     }
     let size = bytes.next_multiple_of(8);
-    // SAFETY: the guard is written within the new memory.
+    // SAFETY: only the new memory is written.
     unsafe {
         let start = NonNull::new(libc::malloc(size + GUARD.len()).cast::<u8>()).ok_or_else(|| full(bytes))?;
-        start.add(size).cast().write(GUARD);
+        start.write_bytes(FILLER, size + GUARD.len());
         Ok((start, size))
     }
 }
@@ -42,6 +45,25 @@ pub(super) unsafe fn give_back((start, size): (*mut u8, usize)) {
     // SAFETY: `take` put the guard there.
     unsafe {
         assert!(start.add(size).cast::<[u8; 16]>().read() == GUARD, "an array was written past its end");
+        // A later use then finds a wild header. Without the hint, the writing would be dropped as dead.
+        start.write_bytes(FILLER, size.min(256));
+        let start = std::hint::black_box(start);
         libc::free(start.cast());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic = "written past its end"]
+    fn a_write_past_the_end_is_caught() {
+        let (start, size) = take(64).unwrap();
+        // SAFETY: the guard is part of the memory.
+        unsafe {
+            start.add(size).write(0);
+            give_back((start.as_ptr(), size));
+        }
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Array code frees and allocates the same few sizes over and over, so freed blocks are kept: small ones on a
 //! list for each size class, large ones in a short cache. Taking a block from a list costs a few instructions,
-//! and a loop touches no fresh pages after its first turn. Outside an [`audit`] all memory comes from
-//! `mmap`, so it is never uninitialised, only stale.
+//! and a loop touches no fresh pages after its first turn. The memory comes from `mmap`, so it is
+//! never uninitialised, only stale.
 
 pub(crate) mod audit;
 mod cap;
