@@ -41,14 +41,7 @@ fn interrupt(child: &Child) {
 
 /// Makes writes fail beyond a size, as on a full disk.
 fn limit_files(command: &mut Command, bytes: u64) -> &mut Command {
-    let limit = libc::rlimit { rlim_cur: bytes, rlim_max: bytes };
-    // SAFETY: the call may be made between a fork and an exec.
-    unsafe {
-        command.pre_exec(move || {
-            libc::setrlimit(libc::RLIMIT_FSIZE, &limit);
-            Ok(())
-        })
-    }
+    common::capped(command, libc::RLIMIT_FSIZE, bytes)
 }
 
 fn names(folder: &Folder) -> Vec<String> {

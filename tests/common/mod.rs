@@ -5,6 +5,7 @@
 
 use std::ffi::OsStr;
 use std::io::{Seek, Write};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -50,6 +51,18 @@ pub fn run(command: &mut Command, input: &str) -> Outcome {
     Outcome { status: done.status.code(), output: text(&done.stdout), errors: text(&done.stderr) }
 }
 
+/// Has the system cap a resource of the command, as `ulimit` does.
+pub fn capped(command: &mut Command, resource: libc::__rlimit_resource_t, most: u64) -> &mut Command {
+    let limit = libc::rlimit { rlim_cur: most, rlim_max: most };
+    // SAFETY: the call may be made between a fork and an exec.
+    unsafe {
+        command.pre_exec(move || {
+            libc::setrlimit(resource, &limit);
+            Ok(())
+        })
+    }
+}
+
 /// A path in the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
@@ -87,8 +100,12 @@ impl Folder {
         command
     }
 
+    pub fn compiler(&self) -> Command {
+        self.command(std::env::var_os("APLC_UNDER_TEST").unwrap_or(env!("CARGO_BIN_EXE_aplc").into()))
+    }
+
     pub fn aplc(&self, arguments: &[&str]) -> Outcome {
-        run(self.command(env!("CARGO_BIN_EXE_aplc")).args(arguments), "")
+        run(self.compiler().args(arguments), "")
     }
 
     /// Builds a file, and gives the command that runs the executable.

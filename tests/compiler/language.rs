@@ -1,4 +1,5 @@
-//! The transcripts, the examples in the manual, and whole programs with their expected output.
+//! The transcripts, the examples in the manual, and whole programs with their expected output. Each also runs
+//! with the check of memory, and the whole programs under valgrind.
 
 use std::fs::read_to_string;
 
@@ -11,10 +12,18 @@ fn check_transcript(name: &str, text: &str) {
     let (folder, entries) = (Folder::new(), transcript::parse(text));
     assert!(!entries.is_empty(), "{name} has no entries");
     for flags in LEVELS {
-        let outcome = run(&mut folder.write("test.aplt", text).build("test.aplt", flags), "");
-        let mismatches: Vec<_> =
-            transcript::compare(&entries, &outcome.output).iter().map(ToString::to_string).collect();
-        assert!(mismatches.is_empty(), "{name} {flags:?}:\n{}\n{}", mismatches.join("\n"), outcome.errors);
+        let mut program = folder.write("test.aplt", text).build("test.aplt", flags);
+        for outcome in [run(&mut program, ""), run(program.env("APL_CHECK_MEMORY", "1"), "")] {
+            let mismatches: Vec<_> =
+                transcript::compare(&entries, &outcome.output).iter().map(ToString::to_string).collect();
+            assert!(
+                mismatches.is_empty(),
+                "{name} {flags:?}:\n{}\n{}",
+                mismatches.join("\n"),
+                outcome.errors
+            );
+            assert_eq!(outcome.status, Some(0), "{name} {flags:?}: {}", outcome.errors);
+        }
     }
 }
 
@@ -48,6 +57,10 @@ fn check_programs(folder_name: &str) {
         let input = read_to_string(expected.with_extension("in")).unwrap_or_default();
         for flags in LEVELS {
             let output = run(&mut folder.build(expected.with_extension("apl"), flags), &input).success();
+            let mut audit = folder.command("valgrind");
+            audit.args(["-q", "--error-exitcode=71", "--leak-check=full", "--show-leak-kinds=definite"]);
+            audit.args(["--errors-for-leak-kinds=definite", "./program"]).env("APL_CHECK_MEMORY", "1");
+            assert_eq!(run(&mut audit, &input).success(), output, "{expected:?} {flags:?} under valgrind");
             assert_eq!(
                 trimmed(&output),
                 trimmed(&read_to_string(&expected).unwrap()),

@@ -6,7 +6,6 @@ mod common;
 mod conformance;
 mod differential;
 mod file_operators;
-mod generator;
 mod language;
 mod limits;
 mod optimised_ir;

@@ -1,0 +1,217 @@
+//! Makes whole programs from seeds, by the templates of `grammar.txt`. They lean on what an optimiser gets wrong:
+//! variables that change type, aliasing, dynamic scope, overflow, tolerance, empty arrays, both origins, and
+//! errors inside fused loops.
+
+use std::collections::HashMap;
+
+use fastrand::Rng;
+
+/// A program, as functions whose names all end in its number. `P` and that number runs it, on the length `N`.
+#[derive(Clone)]
+pub struct Program {
+    pub number: u64,
+    pub length: usize,
+    /// Each a header and statements. A statement may have several lines, and any can be left out.
+    pub functions: Vec<(String, Vec<String>)>,
+}
+
+impl Program {
+    /// With `sums` before the argument of each sum.
+    pub fn source(&self, sums: &str) -> String {
+        let function =
+            |(header, body): &(String, Vec<String>)| format!("∇{header}\n{}\n∇\n", body.join("\n"));
+        self.functions
+            .iter()
+            .map(function)
+            .collect::<String>()
+            .replace('Σ', sums)
+            .replace('#', &format!("∆{}", self.number))
+    }
+
+    /// The places of all statements, from the last.
+    pub fn statements(&self) -> Vec<(usize, usize)> {
+        let functions = self.functions.iter().enumerate();
+        functions
+            .flat_map(|(function, (_, body))| (0..body.len()).map(move |place| (function, place)))
+            .rev()
+            .collect()
+    }
+
+    /// Under another number, and without some statements, which are listed from the last.
+    pub fn without(&self, statements: &[(usize, usize)], number: u64) -> Self {
+        let mut smaller = Self { number, ..self.clone() };
+        statements.iter().for_each(|(function, place)| _ = smaller.functions[*function].1.remove(*place));
+        smaller
+    }
+}
+
+/// What the programs of one executable share. The optimiser looks at the whole workspace, so one assignment to
+/// `⎕IO` or one `⍎` changes the code of them all.
+#[derive(Debug)]
+pub struct Batch {
+    pub dialect: &'static str,
+    pub cpu: &'static str,
+    traits: Vec<&'static str>,
+}
+
+impl Batch {
+    pub fn new(seed: u64) -> Self {
+        let mut random = Rng::with_seed(!seed);
+        let dialect =
+            ["apl2", "apl2", "apl2", "apl2", "apl2", "dyalog", "dyalog", "apl700"][seed as usize % 8];
+        let traits = [("origin", 2), ("tolerance", 3), ("dynamic", 4)];
+        let traits = traits.into_iter().filter(|(_, odds)| random.u8(..odds) == 0).map(|(name, _)| name);
+        Self { dialect, traits: traits.collect(), cpu: ["native", "native", "baseline"][random.usize(..3)] }
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.traits.contains(&name)
+    }
+}
+
+/// Around the sizes of short vectors, words, vectors and blocks.
+const LENGTHS: [usize; 26] = [
+    0, 1, 1, 2, 3, 4, 5, 7, 12, 24, 25, 33, 43, 63, 64, 65, 127, 128, 129, 200, 257, 300, 511, 1025, 2049,
+    4100,
+];
+/// Around the sizes of threads' chunks. They are slow, so they are rarer.
+const LONG_LENGTHS: [usize; 4] = [16385, 65536, 70001, 131073];
+
+#[derive(Default)]
+struct Kind {
+    /// How many of the templates, from the first, have no parts; `None` for statements, which have no depth.
+    leaves: Option<usize>,
+    templates: Vec<&'static str>,
+}
+
+pub struct Generator<'a> {
+    batch: &'a Batch,
+    grammar: HashMap<&'static str, Kind>,
+    random: Rng,
+    labels: usize,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(batch: &'a Batch) -> Self {
+        let (mut grammar, mut name) = (HashMap::<_, Kind>::new(), "");
+        for line in
+            include_str!("grammar.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('⍝'))
+        {
+            if let Some(heading) = line.strip_prefix('[') {
+                name = heading.trim_end_matches(']');
+                continue;
+            }
+            let kind = grammar.entry(name).or_default();
+            let allowed =
+                |template: &'static str| match template.strip_prefix('<').and_then(|t| t.split_once('>')) {
+                    Some((name, template)) => batch.has(name).then_some(template),
+                    None => Some(template),
+                };
+            match line {
+                "---" => kind.leaves = Some(kind.templates.len()),
+                _ => kind.templates.extend(line.split("  ").filter_map(allowed)),
+            }
+        }
+        Self { batch, grammar, random: Rng::with_seed(0), labels: 0 }
+    }
+
+    fn one_in(&mut self, odds: u8) -> bool {
+        self.random.u8(..odds) == 0
+    }
+
+    fn expand(&mut self, name: &str, depth: usize) -> String {
+        let is_last = depth == 0 || self.one_in(4);
+        let Kind { leaves, templates } = &self.grammar[name];
+        let template = templates[self.random.usize(..leaves.filter(|_| is_last).unwrap_or(templates.len()))];
+        let depth = depth.saturating_sub(leaves.is_some().into());
+        // A bare number could join its neighbour in a strand.
+        match template.chars().all(|c| c.is_ascii_digit() || "¯.EJ".contains(c)) && template != "J" {
+            true => format!("({template})"),
+            false => self.fill(template, depth),
+        }
+    }
+
+    fn fill(&mut self, template: &str, depth: usize) -> String {
+        self.labels += 1;
+        let template = template.replace('§', &self.labels.to_string());
+        let parts = template.split(['«', '»']).enumerate();
+        parts.map(|(n, part)| if n % 2 == 1 { self.expand(part, depth) } else { part.to_owned() }).collect()
+    }
+
+    fn statements(&mut self, counts: std::ops::Range<usize>) -> Vec<String> {
+        let statement = |generator: &mut Self| {
+            let depth = generator.random.usize(1..4);
+            generator.expand("statement", depth)
+        };
+        (0..self.random.usize(counts)).map(|_| statement(self)).collect()
+    }
+
+    fn main_function(&mut self) -> (String, Vec<String>) {
+        let nests = self.batch.dialect != "apl700";
+        let mut header = "P# N;I;J;K;X;Y;Q;L;U;V;W;B;T;M;G".to_owned();
+        let mut body = vec![
+            "I←3 ⋄ J←N ⋄ K←¯2 ⋄ X←1.5 ⋄ Y←0 ⋄ Q←N ⋄ L←⍳0 ⋄ H#←0 ⋄ A#←1 2 3".to_owned(),
+            "U←¯50+101|37×⍳N ⋄ V←30011|(⍳N)×⍳N ⋄ W←0.125×U ⋄ B←0=3|U".to_owned(),
+            format!("T←N⍴'abacus' ⋄ M←(N,3)⍴V ⋄ G←{}", if nests { "(1 2 3)(4 5)(,6)" } else { "4 5" }),
+        ];
+        if self.batch.has("origin") && !self.one_in(3) {
+            header += ";⎕IO";
+            body.insert(0, format!("⎕IO←{}", self.random.u8(..2)));
+        }
+        if self.batch.has("tolerance") && self.one_in(2) {
+            header += ";⎕CT";
+            body.push(self.fill("⎕CT←«tolerance»", 0));
+        }
+        // `N` is read at run time, so nothing is known of these but that they are numbers.
+        if self.one_in(2) {
+            body.push("I←I+2|N ⋄ K←K-3|N ⋄ X←X+0.25×N".to_owned());
+        }
+        if self.one_in(4) {
+            body.push(self.fill("V←V+(«edge»-30011)×0<N", 0));
+        }
+        // A value that has been through an array of mixed items has no known type.
+        if nests && self.one_in(3) {
+            body.push("(I X U W)←2↓'a' 'bc' I X U W".to_owned());
+        }
+        body.extend(self.statements(2..8));
+        body.push("W1# ⋄ W2# ⋄ W3#".to_owned());
+        // What is not shown need not be computed.
+        let shown = ["I,J,K", "X", "Y", "H#,A#", "U", "V", "W", "B", "M", "G", "L", "T", "Q"];
+        body.extend(shown.into_iter().filter(|_| !self.one_in(3)).map(|shown| format!("SHOW {shown}")));
+        (header, body)
+    }
+
+    pub fn program(&mut self, seed: u64) -> Program {
+        (self.random, self.labels) = (Rng::with_seed(seed), 0);
+        let mut functions = vec![self.main_function()];
+        let wild = ":Trap 0\nA←«tiny» ⋄ C←«tiny» ⋄ SHOW «wild»\n:Else\nSHOW ⎕ET\n:EndTrap";
+        let others = [
+            ("Z←A F# B;T", "«pure»"),
+            ("Z←(F O#) A", "Z←A F 1 F A"),
+            ("S#", "«seeing»⏎«seeing»"),
+            ("Z←I#", "Z←I←I+1"),
+            ("Z←D# J;I", "I←J×2 ⋄ S# ⋄ Z←I+J"),
+            ("Z←K E# U;X;I", "X←Y ⋄ I←⎕IO ⋄ «turn» ⋄ «sweep» ⋄ Z←U+K"),
+            ("Z←Z# A;C", "Z←C←0⏎→(A«compare»«few»)/IN⏎UP:Z←Z+H#+A«compare»«few»⏎IN:→(3>C←C+1)/UP"),
+            ("Z←R# A", "Z←«edge» ⋄ →(A<1)/0 ⋄ Z←Z×1+R# A-1"),
+            ("Z←N# U;⎕IO", "⎕IO←0 ⋄ Z←U+⍳N"),
+            ("Z←Y# A;W", "W←1 2 ⋄ Z←⍎A"),
+            ("W1#;A;C", wild),
+            ("W2#;A;C", wild),
+            ("W3#;A;C", wild),
+        ];
+        for (header, template) in others {
+            let is_absent = |text, name| template.contains(text) && !self.batch.has(name);
+            if !is_absent("⎕IO", "origin") && !is_absent("⍎", "dynamic") {
+                let depth = self.random.usize(1..3);
+                functions.push((header.to_owned(), vec![self.fill(template, depth)]));
+            }
+        }
+        let first = if self.batch.dialect == "dyalog" { "⊃" } else { "↑" };
+        for text in functions.iter_mut().flat_map(|(header, body)| body.iter_mut().chain([header])) {
+            *text = text.replace('⏎', "\n").replace('▷', first);
+        }
+        let lengths = if self.one_in(40) { &LONG_LENGTHS[..] } else { &LENGTHS };
+        Program { number: seed, length: lengths[self.random.usize(..lengths.len())], functions }
+    }
+}
