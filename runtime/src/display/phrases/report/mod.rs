@@ -16,6 +16,7 @@ pub fn format(context: &mut Context, right: Value) -> Result<Value> {
     if text.rank() == 2 && text.is_empty() {
         return Ok(text);
     }
+    memory::check_room(crate::display::layout::height(text.shape()), size_of::<Vec<u32>>())?;
     for_each_line(&text, None, |line| {
         memory::check_room(rows.len() + 1, 2 * size_of::<Vec<u32>>() + 4 * columns(&text))?;
         let codes: Vec<_> = line.range.map(|index| code(line.characters, index)).collect();
