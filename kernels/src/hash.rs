@@ -3,6 +3,8 @@
 //! A bucket is a cache line, whose eight tags are compared at once. At half load few buckets overflow, so a
 //! search has no branch that is hard to predict, and prefetching hides the misses.
 
+use crate::prefetch::prefetch_address;
+
 /// Eight tags, then their positions plus one. Slots fill from the first; an empty one is all zero.
 pub type Bucket = [u32; 2 * SLOTS];
 
@@ -85,16 +87,6 @@ fn prefetch_first(buckets: &[Bucket], tags: &[u32]) {
     tags.iter()
         .take(AHEAD)
         .for_each(|tag| prefetch_address(buckets.as_ptr().wrapping_add(home(buckets, *tag))));
-}
-
-/// Starts to fetch the cache line at any address.
-#[inline(always)]
-pub fn prefetch_address<T>(_address: *const T) {
-    // SAFETY: a prefetch never faults.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
-    }
 }
 
 /// The bucket and slot of the earliest entry with this tag whose position `accept` takes, or else of the

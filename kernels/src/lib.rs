@@ -11,6 +11,7 @@ pub mod hash;
 pub mod linear_search;
 pub mod logic;
 pub mod math;
+pub mod prefetch;
 pub mod product;
 pub mod range;
 pub mod short;

@@ -129,38 +129,12 @@ pub fn spread(bit: bool) -> u64 {
 }
 
 #[inline(always)]
-pub fn select(mask: u64, ones: u64, zeros: u64) -> u64 {
+fn select(mask: u64, ones: u64, zeros: u64) -> u64 {
     mask & ones | !mask & zeros
 }
 
+/// Each bit becomes the parity of those up to it.
 #[inline(always)]
-fn running_parity(word: u64) -> u64 {
+pub(crate) fn running_parity(word: u64) -> u64 {
     [1, 2, 4, 8, 16, 32].iter().fold(word, |word, shift| word ^ word << shift)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::bits::Bits;
-
-    #[test]
-    fn every_function_reduces_and_scans_as_defined() {
-        let patterns =
-            [[0; 4], [u64::MAX; 4], [0x9e37_79b9_7f4a_7c15; 4], [0, 1 << 63, 5, 0], [!0, !0, !4, 7]];
-        for (truth, words) in (0..16).flat_map(|table| patterns.map(|words| (Truth(table), words))) {
-            let bit = |index| Bits { words: &words, len: 256 }.get(index);
-            for start in [0, 3, 64] {
-                let mut scanned = [0; 4];
-                truth.scan(&mut scanned, &words, start, 190);
-                for len in 1..=190 {
-                    let pair = |right, left| truth.0 >> (2 * u8::from(left) + u8::from(right)) & 1 != 0;
-                    let expected = (start..start + len).rev().map(bit).reduce(pair);
-                    assert_eq!(Some(truth.reduce(&words, start, len)), expected);
-                    assert_eq!(Some(word_at(&scanned, start + len - 1) & 1 != 0), expected);
-                    let ones = (start..start + len).filter(|index| bit(*index)).count();
-                    assert_eq!(count_range(&words, start, len), ones);
-                }
-            }
-        }
-    }
 }

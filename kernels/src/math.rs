@@ -13,8 +13,8 @@ const LN_2: [f64; 2] = [0.6931471803691238, 1.9082149292705877e-10];
 const HALF_PI: [f64; 4] =
     [1.5707963267341256, 6.077100506303966e-11, 2.0222662487111665e-21, 8.4784276603689e-32];
 
-/// The largest magnitude that [`sin_near`] and [`cos_near`] take.
-pub const NEAR: f64 = 1e6;
+/// The largest magnitude that [`turned_sin`] takes.
+pub(crate) const NEAR: f64 = 1e6;
 
 /// `c[0]+x×c[1]+x×…` for an even number of coefficients, taken in pairs to halve the chain of dependencies.
 #[inline(always)]
@@ -87,25 +87,13 @@ pub fn ln(x: f64) -> f64 {
 /// `1○x`.
 #[inline]
 pub fn sin(x: f64) -> f64 {
-    if x.abs() <= NEAR { sin_near(x) } else { x.sin() }
+    if x.abs() <= NEAR { turned_sin(x, 0) } else { x.sin() }
 }
 
 /// `2○x`.
 #[inline]
 pub fn cos(x: f64) -> f64 {
-    if x.abs() <= NEAR { cos_near(x) } else { x.cos() }
-}
-
-/// [`sin`] without a branch, for magnitudes up to [`NEAR`].
-#[inline(always)]
-pub fn sin_near(x: f64) -> f64 {
-    turned_sin(x, 0)
-}
-
-/// [`cos`] without a branch, for magnitudes up to [`NEAR`].
-#[inline(always)]
-pub fn cos_near(x: f64) -> f64 {
-    turned_sin(x, 1)
+    if x.abs() <= NEAR { turned_sin(x, 1) } else { x.cos() }
 }
 
 /// `a-b`, and what its rounding lost.

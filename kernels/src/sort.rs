@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::hash::prefetch_address;
+use crate::prefetch::prefetch_address;
 
 /// The widest digit: its counts and the lines being written fit the second cache.
 const DIGIT: u32 = 11;
@@ -92,8 +92,8 @@ pub fn unsorted_run(keys: &[u64], start: usize, prefix: impl Fn(u64) -> u64) -> 
     Some(descent - before..descent + keys[descent..].iter().take_while(tied).count())
 }
 
-/// Sorts stably by the `bits` bits, at most 32, from bit `low` up. `spare` is as long as `items`, which are fewer
-/// than 2*32. Returns whichever of the two holds the result.
+/// Sorts stably by the `bits` bits, at most 32, from bit `low` up; any higher ones must be the same in all. `spare`
+/// is as long as `items`, which are fewer than 2*32. Returns whichever of the two holds the result.
 pub fn radix_sort<'a, T: Copy + Into<u64>>(
     mut items: &'a mut [T],
     mut spare: &'a mut [T],

@@ -6,6 +6,7 @@
 use super::arithmetic::load;
 use super::operation::*;
 use super::{Body, Kernel, Operand, Steps, Vector, compiled};
+use crate::prefetch::prefetch_address;
 
 /// What is done with the latest result `x` and an operand `a`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,12 +131,7 @@ impl Body<Chain> for Run {
 fn prefetch(items: *const f64, count: usize) {
     const DISTANCE: usize = 256;
     for index in (Steps { next: DISTANCE, end: DISTANCE + count, step: 8 }) {
-        let _line = items.wrapping_add(index);
-        // SAFETY: a prefetch may name any address.
-        #[cfg(target_arch = "x86_64")]
-        unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line.cast())
-        };
+        prefetch_address(items.wrapping_add(index));
     }
 }
 

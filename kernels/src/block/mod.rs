@@ -14,8 +14,6 @@ mod lane;
 pub mod movement;
 mod operation;
 pub mod rows;
-#[cfg(test)]
-mod tests;
 mod vector;
 
 pub use lane::Lane;

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::operation::{Add, Associative, Maximum, Minimum, Product};
 use super::{Body, Call, Kernel, Lane, Number, Operand, Steps, Vector, compiled, with_lane};
 use crate::bits::low_mask;
+use crate::logic::running_parity;
 
 /// The most items that a call may have, so that sums of `i16` fit `i32`.
 pub const MOST_ITEMS: usize = 1 << 15;
@@ -123,12 +124,10 @@ pub fn scan(fold: Fold, lane: Lane) -> Kernel<Rows> {
         with_lane!(lane, T in I32 | I64 | F64 => compiled::<Scan<O, T, SUM>, _>())
     }
     match (fold, lane) {
-        (Fold::Sum, Lane::Bit) => |rows| {
-            let parities =
-                |word: u64| [1, 2, 4, 8, 16, 32].iter().fold(word, |word, shift| word ^ word << shift);
-            // SAFETY: the caller's promise.
-            unsafe { scan_bits(rows, 0, |word, carry| parities(word) ^ carry) }
-        },
+        // SAFETY: the caller's promise.
+        (Fold::Sum, Lane::Bit) => {
+            |rows| unsafe { scan_bits(rows, 0, |word, carry| running_parity(word) ^ carry) }
+        }
         // SAFETY: as above.
         (Fold::Maximum, Lane::Bit) => |rows| unsafe { scan_bits(rows, 0, ones_from_first) },
         // SAFETY: as above.

@@ -1,8 +1,6 @@
 //! Matrix products. All matrices are row-major and none is empty.
 
 mod lanes;
-#[cfg(test)]
-mod tests;
 mod tiles;
 
 use std::ops::{Add, Mul};

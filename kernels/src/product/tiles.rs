@@ -26,16 +26,6 @@ impl Tiling {
         Self { level: level(), length, columns }
     }
 
-    #[cfg(test)]
-    pub(super) fn at_each_level(length: usize, columns: usize) -> impl Iterator<Item = Self> {
-        let levels = [Level::Portable, Level::Avx2, Level::Avx512].into_iter();
-        levels.filter(|level| *level <= crate::cpu::detect()).map(move |level| Self {
-            level,
-            length,
-            columns,
-        })
-    }
-
     fn width(self) -> usize {
         REGISTERS
             * match self.level {

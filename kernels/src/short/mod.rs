@@ -10,8 +10,6 @@ mod floats;
 mod integers;
 #[cfg(target_arch = "x86_64")]
 mod memory;
-#[cfg(all(test, target_arch = "x86_64"))]
-mod tests;
 
 use std::marker::PhantomData;
 use std::ptr;

@@ -4,7 +4,7 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::slice;
 
-use aplc_kernels::hash::prefetch_address;
+use aplc_kernels::prefetch::prefetch_address;
 
 use super::Array;
 use crate::array::{Complex, Element, MAX_DEPTH, Movement, Value};

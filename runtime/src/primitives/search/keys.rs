@@ -6,7 +6,8 @@
 use std::cell::Cell;
 
 use aplc_kernels::bits;
-use aplc_kernels::hash::{combine, combine_pair, prefetch_address, tag_of};
+use aplc_kernels::hash::{combine, combine_pair, tag_of};
+use aplc_kernels::prefetch::prefetch_address;
 
 use crate::primitives::compare::{Item, floats_equal, runs_match};
 use crate::{Complex, Items, Value};

@@ -1,9 +1,15 @@
-use super::*;
+//! Matrix products.
+
+use std::ops::{Add, Mul};
+
+use aplc_kernels::product::{Semiring, Tiling, multiply_rows};
+
+use crate::at_each_level;
 
 type Function = fn(f64, f64) -> f64;
 
 #[test]
-fn products_agree_with_the_definition_at_each_level() {
+fn products_agree_with_the_definition() {
     let semirings: [(Semiring, Function, Function); 5] = [
         (Semiring::PlusTimes, f64::add, f64::mul),
         (Semiring::MinPlus, f64::min, f64::add),
@@ -22,17 +28,18 @@ fn products_agree_with_the_definition_at_each_level() {
                 pairs.reduce(reduce).unwrap()
             };
             let expected: Vec<f64> = (0..rows * columns).map(item).collect();
-            let mut results = vec![7.0; rows * columns];
-            for tiling in Tiling::at_each_level(length, columns) {
+            at_each_level(|| {
+                let (tiling, mut results) = (Tiling::new(length, columns), vec![7.0; rows * columns]);
                 let mut packed = vec![f64::NAN; tiling.strips() * tiling.strip_len()];
                 tiling.pack(&right, 0, &mut packed);
                 tiling.multiply(semiring, &left, &packed, &mut results);
                 assert_eq!(results, expected, "{semiring:?} {tiling:?}");
-            }
-            if semiring == Semiring::PlusTimes {
-                multiply_rows(&left, &right, length, &mut results);
-                assert_eq!(results, expected);
-            }
+                if semiring == Semiring::PlusTimes {
+                    results.fill(7.0);
+                    multiply_rows(&left, &right, length, &mut results);
+                    assert_eq!(results, expected);
+                }
+            });
         }
     }
 }

@@ -1,9 +1,10 @@
 //! The kernels whose methods are least like their definitions, on the numbers at the edges of each lane.
 
-use super::arithmetic::{self, Arithmetic};
-use super::{Call, GRANULE, Kernel, Lane, Operand, convert, division};
-use crate::arithmetic::residue_integers;
-use crate::cpu::{self, Level};
+use aplc_kernels::arithmetic::{residue_integers, to_integer};
+use aplc_kernels::block::arithmetic::{self, Arithmetic};
+use aplc_kernels::block::{Call, GRANULE, Kernel, Lane, Operand, convert, division};
+
+use crate::at_each_level;
 
 const LANES: [Lane; 4] = [Lane::I8, Lane::I16, Lane::I32, Lane::I64];
 
@@ -33,13 +34,12 @@ fn run(kernel: Kernel, (from, to): (Lane, Lane), a: i64, b: i64, is_uniform: boo
 }
 
 fn for_each_edge(test: impl Fn(Lane, i64, i64)) {
-    for level in [Level::Portable, Level::Avx2, Level::Avx512] {
-        cpu::cap(level);
+    at_each_level(|| {
         for lane in LANES {
             let edges = edges(lane);
             edges.iter().for_each(|&a| edges.iter().for_each(|&b| test(lane, a, b)));
         }
-    }
+    });
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn integer_kernels_are_exact_or_have_a_fault() {
             let float = a as f64;
             let found =
                 run(convert::convert(Lane::F64, to), (Lane::F64, to), float.to_bits() as i64, b, false);
-            assert_eq!(found, crate::arithmetic::to_integer(float).filter(|&n| fits(to, n)), "{float}");
+            assert_eq!(found, to_integer(float).filter(|&n| fits(to, n)), "{float}");
         }
     });
 }

@@ -1,37 +1,13 @@
-//! The kernels that move, search and sort items, against plain versions at each CPU level.
+//! The kernels that move, search and sort items.
 
 use std::collections::HashMap;
 use std::fmt::Debug;
-use std::sync::Mutex;
 
 use aplc_kernels::bits::{self, Bits};
-use aplc_kernels::cpu::{Level, cap};
 use aplc_kernels::transpose::{Plane, transpose, transpose_bits};
 use aplc_kernels::{compress, copy, gather, hash, linear_search, range, sort};
 
-const LENGTHS: [usize; 12] = [0, 1, 7, 31, 63, 64, 65, 127, 130, 300, 1000, 2500];
-
-/// Runs `check` for each level and length, with that many random words.
-fn everywhere(check: impl Fn(&[u64])) {
-    static LEVEL: Mutex<()> = Mutex::new(());
-    let _alone = LEVEL.lock();
-    for level in [Level::Portable, Level::Avx2, Level::Avx512] {
-        cap(level);
-        for len in LENGTHS {
-            check(
-                &(0..len as u64).map(|n| hash::combine(hash::combine(len as u64, n), 1)).collect::<Vec<_>>(),
-            );
-        }
-    }
-}
-
-fn map<T>(random: &[u64], item: impl Fn(u64) -> T) -> Vec<T> {
-    random.iter().map(|n| item(*n)).collect()
-}
-
-fn packed(flags: &[bool]) -> Vec<u64> {
-    flags.chunks(64).map(|flags| flags.iter().rfold(0, |word, flag| word << 1 | u64::from(*flag))).collect()
-}
+use crate::{everywhere, map, packed};
 
 fn kept<T: Copy>(items: &[T], flags: &[bool]) -> Vec<T> {
     items.iter().zip(flags).filter(|(_, flag)| **flag).map(|(item, _)| *item).collect()
@@ -44,6 +20,9 @@ fn compress_keeps_the_marked_items() {
         let mut to = vec![T::default(); expected.len()];
         assert_eq!(compress::compress(&mut to, items, &packed(flags)), expected.len());
         assert_eq!(to, expected);
+        let mut restored = vec![T::default(); items.len()];
+        compress::expand(&mut restored, &to, &packed(flags));
+        assert!((0..items.len()).all(|at| restored[at] == if flags[at] { items[at] } else { T::default() }));
     }
     everywhere(|random| {
         for density in [0, 1, 8, 15, 16] {
@@ -66,12 +45,14 @@ fn compress_keeps_the_marked_items() {
                 positions.extend_from_slice(batch);
             }
             assert_eq!(positions, kept(&Vec::from_iter(0..flags.len()), &flags));
+            assert_eq!(Vec::from_iter(compress::ones(mask.words)), positions);
+            assert_eq!(mask.count_ones(), positions.len());
         }
     });
 }
 
 #[test]
-fn bits_are_packed_unpacked_and_reversed() {
+fn bits_are_packed_unpacked_copied_and_reversed() {
     everywhere(|random| {
         let mut flags = map(random, |n| n & 1 == 1);
         let mut words = vec![0; flags.len().div_ceil(64)];
@@ -84,6 +65,12 @@ fn bits_are_packed_unpacked_and_reversed() {
         bits::copy_reversed(&mut words, start, &packed(&flags), start, bytes.len());
         flags[start..].reverse();
         assert_eq!(words, packed(&flags));
+        for (at, from) in [(0, 0), (0, start), (start, 0), (start, start / 2)] {
+            let (other, count) = (map(random, |n| n & 2 == 2), bytes.len());
+            bits::copy(&mut words, at, &packed(&other), from, count);
+            flags[at..at + count].copy_from_slice(&other[from..from + count]);
+            assert_eq!(words, packed(&flags));
+        }
     });
 }
 
@@ -92,8 +79,13 @@ fn bytes_are_copied_and_looked_up() {
     everywhere(|random| {
         let bytes = map(random, |n| n as u8);
         let mut to = vec![0; bytes.len() + 1];
-        copy::copy_ragged(&mut to, &bytes);
-        assert_eq!(to, [&bytes[..], &[0]].concat());
+        for copy in [copy::copy_bytes, copy::copy_ragged] {
+            for len in (0..bytes.len().min(20)).chain([bytes.len()]) {
+                to.fill(0);
+                copy(&mut to, &bytes[..len]);
+                assert_eq!(to[..=len], [&bytes[..len], &[0]].concat());
+            }
+        }
         for used in [20, 256] {
             let table = std::array::from_fn(|index| if index < used { (index * 7 + 1) as u8 } else { 0 });
             gather::look_up_bytes(&mut to[..bytes.len()], &table, &bytes);
@@ -103,12 +95,19 @@ fn bytes_are_copied_and_looked_up() {
 }
 
 #[test]
-fn gather_checks_every_index() {
+fn items_are_gathered_with_checks_and_scattered() {
     everywhere(|random| {
         let len = random.len() as u64;
         let (mut indices, mut to) = (map(random, |n| (n % len) as i16 + 1), vec![0; random.len()]);
         assert!(gather::gather(&mut to, random, &indices, 1));
         assert_eq!(to, map(random, |n| random[(n % len) as usize]));
+        let (flags, mut words) = (map(random, |n| n & 1 == 1), vec![0; random.len().div_ceil(64)]);
+        gather::gather_bits(&mut words, Bits { words: &packed(&flags), len: flags.len() }, &indices, 1);
+        assert_eq!(words, packed(&map(random, |n| flags[(n % len) as usize])));
+        let mut expected = to.clone();
+        random.iter().for_each(|n| expected[(n % len) as usize] = *n);
+        gather::scatter(&mut to, random, &indices, 1);
+        assert_eq!(to, expected);
         if let Some(last) = indices.last_mut() {
             *last = 0;
             assert!(!gather::gather(&mut to, random, &indices, 1));
@@ -194,6 +193,30 @@ fn sorts_agree_with_a_comparison_sort() {
             let mut counts = vec![0; random.len()];
             sort::count_at_most(&mut counts, &items, random);
             assert_eq!(counts, map(random, |key| items.partition_point(|item| *item <= key) as i64));
+        }
+        let stably = |low: u32, bits: u32| {
+            let mut sorted = random.to_vec();
+            sorted.sort_by_key(|n| n >> low & bits::low_mask(bits as usize));
+            sorted
+        };
+        let (mut items, mut spare) = (random.to_vec(), random.to_vec());
+        sort::merge_sort(&mut items, &mut spare, &|a, b| a >> 60 < b >> 60);
+        assert_eq!(items, stably(60, 4));
+        for (low, bits) in [(5, 8), (42, 22), (32, 32)] {
+            assert_eq!(sort::radix_sort(&mut random.to_vec(), &mut spare, low, bits), stably(low, bits));
+        }
+        let ends = sort::split(&mut items, random, 3);
+        assert_eq!(items, stably(3, sort::SPLIT_BITS));
+        assert_eq!(
+            ends,
+            std::array::from_fn(|part| items.partition_point(|n| n >> 3 & 127 <= part as u64) as u32)
+        );
+        let floats = map(random, |n| f64::from(n as i8 / 8) * f64::from((n >> 8) as i8));
+        for pair in floats.windows(2) {
+            assert_eq!(
+                Some(sort::float_key(pair[0]).cmp(&sort::float_key(pair[1]))),
+                pair[0].partial_cmp(&pair[1])
+            );
         }
         let len = random.len().min(sort::FEW_KEYS);
         let keys = std::array::from_fn(|index| random.get(index).map_or(0, |n| *n as i64 % 5));
