@@ -7,6 +7,7 @@ use aplc_kernels::linear_search::{SHORT_PATTERN, find_long, find_short};
 use super::classify;
 use crate::array::{Plain, count};
 use crate::primitives::compare::runs_match;
+use crate::primitives::grade::compare_runs;
 use crate::{Array, Context, Element, Result, Shape, Value};
 
 /// Comparing a longer row at each place could cost more than hashing the items.
@@ -99,7 +100,10 @@ fn numbered_pair(pattern: &Value, text: &Value, tolerance: f64) -> Result<Option
     both.copy_all(pattern.len(), text)?;
     let both = both.finish()?;
     let numbers = classify(&both, tolerance)?;
-    if numbers.bytes() != classify(&both, 0.0)?.bytes() {
+    let differs = |(index, first): (usize, &i32)| {
+        compare_runs(both.items(), index, both.items(), *first as usize, 1).is_ne()
+    };
+    if numbers.slice::<i32>().iter().enumerate().any(differs) {
         return Ok(None);
     }
     Ok(Some((numbers.part(0, pattern.len())?, numbers.part(pattern.len(), text.len())?)))

@@ -59,7 +59,7 @@ fn search<K: Keys>(table: &K, wanted: Option<&K>, tolerance: f64, answers: &mut 
     // load waits for a branch. The rare key whose tag belongs to another is searched for singly.
     let mut index = HashTable::new(table.len())?;
     let (mut tags, mut borderline, mut found) = ([0; BLOCK], [0; BLOCK], [0; BLOCK]);
-    let one_pass = wanted.is_none() && tolerance == 0.0;
+    let one_pass = wanted.is_none() && tolerance == 0.0 && table.are_transitive();
     for start in (0..table.len()).step_by(BLOCK) {
         let found = &mut found[..(table.len() - start).min(BLOCK)];
         table.tag_block(start, &mut tags[..found.len()], &mut borderline);
@@ -72,7 +72,7 @@ fn search<K: Keys>(table: &K, wanted: Option<&K>, tolerance: f64, answers: &mut 
             table.prefetch(found);
             for ((found, &tag), position) in found.iter_mut().zip(&tags).zip(start..) {
                 // Only identical keys share an entry, as tolerant equality is not transitive.
-                let same = |found: u32| table.matches(found as usize, table, position, 0.0);
+                let same = |found: u32| table.are_identical(found as usize, position);
                 if !same(*found) {
                     *found = hash::claim(buckets, probe(buckets, tag, &same), tag, position as u32);
                     added += usize::from(*found == position as u32);

@@ -10,6 +10,7 @@ use aplc_kernels::hash::{combine, combine_pair, tag_of};
 use aplc_kernels::prefetch::prefetch_address;
 
 use crate::primitives::compare::{Item, floats_equal, runs_match};
+use crate::primitives::grade::compare_runs;
 use crate::{Complex, Items, Value};
 
 pub trait Keys {
@@ -20,6 +21,17 @@ pub trait Keys {
     fn tag(&self, index: usize, choice: u32) -> (u32, u32);
 
     fn matches(&self, index: usize, other: &Self, other_index: usize, tolerance: f64) -> bool;
+
+    /// Whether keys that match with no tolerance match the same others. A float can match several long integers.
+    fn are_transitive(&self) -> bool {
+        true
+    }
+
+    /// Whether two of its keys can stand for each other.
+    #[inline(always)]
+    fn are_identical(&self, index: usize, other_index: usize) -> bool {
+        self.matches(index, self, other_index, 0.0)
+    }
 
     /// Starts to fetch the keys at these positions, which may be out of range.
     fn prefetch(&self, positions: &[u32]);
@@ -217,6 +229,19 @@ impl Keys for Cells<'_> {
             (Some(word), Some(other)) => word == other,
             _ => self.matches_any(index, other, other_index, tolerance),
         }
+    }
+
+    fn are_transitive(&self) -> bool {
+        self.grid.is_none() || !matches!(self.items, Items::Nested(_))
+    }
+
+    #[inline(always)]
+    fn are_identical(&self, index: usize, other_index: usize) -> bool {
+        let Self { items, size, .. } = *self;
+        self.matches(index, self, other_index, 0.0)
+            && (index == other_index
+                || self.are_transitive()
+                || compare_runs(items, index * size, items, other_index * size, size).is_eq())
     }
 
     fn prefetch(&self, positions: &[u32]) {

@@ -66,6 +66,10 @@ fn cell_positions(table: &Value, wanted: &Value, origin: i64, tolerance: f64) ->
             |cell: &usize| runs_match(table.items(), cell * size, wanted.items(), 0, size, tolerance);
         answers.write_all(|_| (0..cells).find(matches).map_or(MISSING, |cell| cell as u32))?;
     } else {
+        // A run of flat items has another hash than the same items one by one.
+        let is_nested = table.element() == Element::Nested || wanted.element() == Element::Nested;
+        let alike = |side: &Value| side.stored_as(if is_nested { Element::Nested } else { side.element() });
+        let (table, wanted) = (alike(table)?, alike(wanted)?);
         let wanted = keys::Cells::new(wanted.items(), sought, size);
         hashed::search_cells(
             keys::Cells::new(table.items(), cells, size),
