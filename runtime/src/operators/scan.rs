@@ -10,7 +10,7 @@ use crate::primitives::replicate;
 use crate::primitives::scalar::blocks::{Number, combine, narrowed};
 use crate::primitives::scalar::real::specialise;
 use crate::primitives::scalar::{self, fused, short};
-use crate::{Array, Builder, Context, Element, Function, Result, Value};
+use crate::{Array, Builder, Context, Element, Function, Items, Result, Value};
 
 #[inline(always)]
 pub fn scan(
@@ -92,11 +92,22 @@ fn along(context: &mut Context, function: &Function, right: Value, axis: usize) 
 /// if there are such: `a-(b-c)` is `(a-b)+c`.
 fn steps(function: Primitive, right: &Value) -> Result<Option<[Primitive; 2]>> {
     Ok(match function {
-        Plus | Times | Ceiling | Floor | And | Or => Some([function; 2]),
+        Plus | Times | Ceiling | Floor => Some([function; 2]),
+        // Grouping changes the rounding of fractions, and the direction of a complex multiple.
+        And | Or if is_whole(right) => Some([function; 2]),
         Minus => Some([Plus, Minus]),
         Divide if right.element() <= Element::F64 && !right.reals()?.contains(&0.0) => Some([Times, Divide]),
         _ => None,
     })
+}
+
+fn is_whole(numbers: &Value) -> bool {
+    match numbers.items() {
+        Items::F64(items) => items.iter().all(|x| x.fract() == 0.0),
+        Items::Complex(_) => false,
+        Items::Nested(items) => items.iter().all(is_whole),
+        _ => true,
+    }
 }
 
 /// The scan of real numbers, unless a step leaves their kind.
