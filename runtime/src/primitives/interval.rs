@@ -8,6 +8,7 @@ use aplc_kernels::sort::count_at_most;
 use super::grade::{check_ordered, compare_runs};
 use super::replicate::replicate;
 use super::reshape::read_shape;
+use super::scalar::blocks::fit_floats;
 use crate::array::{Plain, count};
 use crate::{Array, Context, Element, Error, Items, Result, Value};
 
@@ -196,7 +197,7 @@ pub fn interval_index(context: &mut Context, left: Value, right: Value) -> Resul
 fn plain_pair(bounds: &Value, keys: &Value) -> Result<Option<(Array, Array)>> {
     let element = bounds.element().join(keys.element()).max(Element::I32);
     let rounded = |side: &Value| match side.items() {
-        Items::I64(items) => element == Element::F64 && items.iter().any(|n| n.unsigned_abs() > 1 << 53),
+        Items::I64(items) => element == Element::F64 && !fit_floats(items),
         _ => false,
     };
     if element > Element::F64 || keys.len() < 8 || rounded(bounds) || rounded(keys) {

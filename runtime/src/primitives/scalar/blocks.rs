@@ -3,8 +3,9 @@
 
 use std::marker::PhantomData;
 
-use aplc_kernels::arithmetic::to_integer;
+use aplc_kernels::arithmetic::{EXACT_LIMIT, to_integer};
 use aplc_kernels::cpu::widest;
+use aplc_kernels::range::range;
 
 use super::complex;
 use super::real::{self, specialise};
@@ -111,7 +112,6 @@ pub struct Reader<'a, T> {
     buffer: Option<Array>,
     /// The buffer holds one item over and over.
     constant: bool,
-
     number: PhantomData<T>,
 }
 
@@ -208,6 +208,12 @@ pub fn to_integers(floats: Array) -> Result<Value> {
         writer.push(integers)?;
     }
     writer.finish()
+}
+
+/// Whether floats hold all these integers exactly.
+pub fn fit_floats(integers: &[i64]) -> bool {
+    let (low, high) = range(integers);
+    low.unsigned_abs().max(high.unsigned_abs()) <= EXACT_LIMIT as u64
 }
 
 /// Room for the longest block of `len` integers or floats.

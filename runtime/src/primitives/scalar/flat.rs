@@ -125,7 +125,11 @@ pub fn dyadic(
     {
         return Ok(Some(result));
     }
-    if !real::gives_floats(function) {
+    // An integer that a float would round must not lose its own exact result because another item overflows.
+    let is_long = |side: &Value| matches!(side.items(), Items::I64(items) if !blocks::fit_floats(items));
+    if !real::gives_floats(function)
+        || function < Divide && element == Element::I64 && (is_long(left) || is_long(right))
+    {
         return Ok(None);
     }
     combine_as::<f64>(function, left, right, tolerance)

@@ -1,6 +1,7 @@
 //! The scalar functions: how they pair items and pervade nested arrays.
 //!
-//! [`item`] is the definition. The paths for flat arrays give the same results sooner, or decline.
+//! [`item`] is the definition. The paths for flat arrays give the same results sooner, or decline. Only where
+//! `÷ * !` make a float of one item do they take all as floats, which can change the last digit of another.
 
 mod axis;
 pub(crate) mod blocks;
