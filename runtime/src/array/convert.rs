@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Complex, Items, Value, memory};
+use super::{Complex, Items, Value, integer_text, memory};
 use crate::error::Nuance;
 use crate::{Error, Result};
 
@@ -54,7 +54,7 @@ impl Value {
     pub fn boolean(&self) -> Result<bool> {
         match self.integer()? {
             n @ (0 | 1) => Ok(n == 1),
-            n => Err(Error::domain(format!("0 or 1 is needed, not {}", n.to_string().replace('-', "¯")))),
+            n => Err(Error::domain(format!("0 or 1 is needed, not {}", integer_text(n)))),
         }
     }
 

@@ -4,9 +4,9 @@
 //! so that 0 is a fill and stands for no item. The addresses after them are those of the items' own items,
 //! level by level; [`open`] brings them in only where a selection goes that deep.
 
-use super::{index, interval};
+use super::index::{self, check_shapes};
+use super::interval;
 use crate::array::memory;
-use crate::error::shape_text;
 use crate::{Context, Element, Error, Result, Value};
 
 /// What the addresses in a selection stand for.
@@ -172,21 +172,9 @@ fn put(context: &mut Context, array: &mut Value, addresses: Value, items: Value)
     reshape(array, &shape).and(outcome)
 }
 
-/// One item goes everywhere; otherwise the shapes must agree, apart from axes of length 1.
-fn check_shapes(addresses: &Value, items: &Value) -> Result<()> {
-    let [selected, given] =
-        [addresses, items].map(|array| array.shape().iter().filter(|length| **length != 1));
-    if items.len() == 1 || selected.eq(given) {
-        return Ok(());
-    }
-    let [selected, given] = [addresses, items].map(|array| shape_text(array.shape()));
-    let cause = format!("the selection has shape {selected}, but the new items have shape {given}");
-    Err(if addresses.rank() == items.rank() { Error::length(cause) } else { Error::rank(cause) })
-}
-
 /// Pairs each address with its new item.
 fn pair(addresses: &Value, items: &Value, changes: &mut Vec<(usize, Value)>) -> Result<()> {
-    check_shapes(addresses, items)?;
+    check_shapes(addresses.shape(), items)?;
     memory::check_room(changes.len() + addresses.len(), 2 * size_of::<(usize, Value)>())?;
     for index in 0..addresses.len() {
         let item = items.item(if items.len() == 1 { 0 } else { index })?;
@@ -201,7 +189,7 @@ fn pair(addresses: &Value, items: &Value, changes: &mut Vec<(usize, Value)>) -> 
 
 fn assign_addressed(context: &mut Context, array: &mut Value, addresses: Value, items: &Value) -> Result<()> {
     if addresses.element() != Element::Nested && !addresses.is_empty() {
-        check_shapes(&addresses, items)?;
+        check_shapes(addresses.shape(), items)?;
         let (low, high) = addresses.as_integers(&mut None)?.range();
         if low >= 1 && high as usize <= array.len() {
             return put(context, array, addresses, items.clone());

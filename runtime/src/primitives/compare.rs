@@ -1,5 +1,6 @@
 //! Depth, match and tolerant equality.
 
+pub use aplc_kernels::arithmetic::equal as floats_equal;
 use aplc_kernels::bits;
 
 use crate::{Array, Complex, Context, Element, Items, Result, Value};
@@ -52,12 +53,6 @@ pub fn depth_of(value: &Value) -> usize {
         }
         _ => usize::from(value.rank() > 0),
     }
-}
-
-/// Tolerant equality. Two integers are compared exactly instead.
-#[inline(always)]
-pub fn floats_equal(a: f64, b: f64, tolerance: f64) -> bool {
-    (a - b).abs() <= tolerance * a.abs().max(b.abs())
 }
 
 /// Tolerant equality by distance in the plane.

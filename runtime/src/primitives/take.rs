@@ -1,6 +1,6 @@
 //! Dyadic `↑` and `↓`.
 
-use super::axis;
+use super::axis::{self, Split};
 use super::index::select;
 use crate::array::{Runs, count};
 use crate::{Array, Context, Element, Error, Result, Shape, Value};
@@ -206,6 +206,17 @@ fn fills_along(source: Value, axes: &[usize], shape: &[usize]) -> Result<Array> 
     let firsts = axes.iter().try_fold(source, |firsts, axis| select(&firsts, *axis, &[0]))?;
     let spread = |fills: Value, axis: &usize| select(&fills, *axis, &vec![0; shape[*axis]]);
     axes.iter().try_fold(firsts.typical()?, spread)?.copy_as(Element::Nested)
+}
+
+/// `count` cells along an axis, from `start` on.
+pub fn run_of_cells(source: &Value, axis: usize, start: usize, count: usize) -> Result<Value> {
+    let shape = axis::with_length(source.shape(), axis, count);
+    let (Value::Array(from), false) = (source, shape.contains(&0)) else { return source.emptied(&shape) };
+    let Split { outer, length: available, inner } = Split::new(from.shape(), axis);
+    let (mut result, length) = (Array::new(from.element(), &shape)?, count * inner);
+    let (start, from_step) = (start * inner, available * inner);
+    result.copy_runs(from, Runs { at: 0, to_step: length, start, from_step, length, count: outer })?;
+    result.finish()
 }
 
 /// Copies all of `from` to the first corner of the cell of `result` at `at`, which has the given shape.

@@ -5,6 +5,7 @@ mod numeric;
 
 use super::reduce::{self, fold};
 use super::{each, operand};
+use crate::array::memory;
 use crate::function::{Closure, no_result};
 use crate::primitives::axis;
 use crate::primitives::scalar::{self, stretch};
@@ -92,7 +93,7 @@ fn by_rows(context: &mut Context, reducer: &Function, pairer: Primitive, product
     let Product { left, right, rows, length, columns, shape } = product;
     let (mut parts, mut repeated) = (Vec::new(), Value::Int(0));
     let step = (PAIRS / right.len()).max(1);
-    crate::array::memory::check_room(rows.div_ceil(step), size_of::<Value>())?;
+    memory::check_room(rows.div_ceil(step), size_of::<Value>())?;
     for first in (0..*rows).step_by(step) {
         let pairs = [step.min(rows - first), *length, *columns];
         let mut items = Array::new(left.element(), &pairs[..2])?;

@@ -2,12 +2,11 @@
 
 use super::{flat, fold, of_empty};
 use crate::Primitive::{self, *};
-use crate::array::Runs;
 use crate::operators::operand;
 use crate::primitives::axis::{self, Split};
-use crate::primitives::scalar;
 use crate::primitives::scalar::blocks::{Number, combine, narrowed};
 use crate::primitives::scalar::real::specialise;
+use crate::primitives::{scalar, take};
 use crate::{Array, Context, Element, Error, Function, Result, Value};
 
 /// Up to this size, one pass of the scalar function for each place in the window beats sliding.
@@ -56,20 +55,12 @@ pub fn reduce(
             return Ok(result);
         }
     }
-    let place =
-        |place: usize| cells(&right, split, if reversed { size - 1 - place } else { place }, count, &shape);
+    let place = |place: usize| {
+        take::run_of_cells(&right, axis, if reversed { size - 1 - place } else { place }, count)
+    };
     (0..size - 1).try_rfold(place(size - 1)?, |result, index| {
         scalar::dyadic(context, primitive, place(index)?, result)
     })
-}
-
-/// `count` cells along the axis, from `start` on.
-fn cells(right: &Value, split: Split, start: usize, count: usize, shape: &[usize]) -> Result<Value> {
-    let Value::Array(right) = right else { return Ok(right.clone()) };
-    let (mut result, length) = (Array::new(right.element(), shape)?, count * split.inner);
-    let (start, from_step) = (start * split.inner, split.length * split.inner);
-    result.copy_runs(right, Runs { at: 0, to_step: length, start, from_step, length, count: split.outer })?;
-    result.finish()
 }
 
 /// Three steps an item for a window of any size, if the function is associative. The axis is cut into pieces

@@ -11,7 +11,6 @@ use aplc_kernels::sort::{FEW_KEYS, float_key, grade_few, merge_sort};
 pub use self::ordering::{check_ordered, compare_runs};
 use super::index::index;
 use super::search::check_length;
-
 use crate::{Array, Context, Element, Error, Items, Result, Value};
 
 /// `⍋R`

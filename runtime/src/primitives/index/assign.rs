@@ -45,7 +45,7 @@ pub fn assign(
 
 /// One item goes everywhere; otherwise the shapes must agree, apart from axes of length 1.
 #[inline]
-fn check_shapes(selected: &[usize], items: &Value) -> Result<()> {
+pub fn check_shapes(selected: &[usize], items: &Value) -> Result<()> {
     fn long(shape: &[usize]) -> impl Iterator<Item = &usize> {
         shape.iter().filter(|length| **length != 1)
     }
@@ -53,7 +53,7 @@ fn check_shapes(selected: &[usize], items: &Value) -> Result<()> {
         return Ok(());
     }
     let (wanted, given) = (shape_text(selected), shape_text(items.shape()));
-    let cause = format!("the indices select shape {wanted}, but the new items have shape {given}");
+    let cause = format!("the selection has shape {wanted}, but the new items have shape {given}");
     Err(if selected.len() == items.rank() { Error::length(cause) } else { Error::rank(cause) })
 }
 

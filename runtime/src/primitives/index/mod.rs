@@ -6,7 +6,7 @@ mod path;
 
 use smallvec::SmallVec;
 
-pub use self::assign::assign;
+pub use self::assign::{assign, check_shapes};
 use self::cells::Cells;
 pub use self::path::{assign_path, follow};
 use super::axis::{self, Split, with_length};

@@ -1,7 +1,8 @@
 //! Partitioned enclose: Dyalog's own dyadic `⊂`.
 
-use crate::array::{Runs, memory};
-use crate::primitives::axis::{self, Split, with_length};
+use crate::array::memory;
+use crate::primitives::axis;
+use crate::primitives::take::run_of_cells;
 use crate::{Array, Context, Element, Error, Result, Value};
 
 /// `L⊂R`: each item of `L` is the number of parts that begin at its place along the last axis.
@@ -24,28 +25,14 @@ pub fn partitioned_enclose_with_axis(
 
 fn divide(dividers: &Value, right: Value, axis: usize) -> Result<Value> {
     let right = if right.rank() == 0 { right.with_shape(&[1])? } else { right };
-    let split = Split::new(right.shape(), axis);
-    let starts = starts(dividers, split.length)?;
-    let empty = || right.emptied(&with_length(right.shape(), axis, 0));
+    let length = right.shape()[axis];
+    let starts = starts(dividers, length)?;
     if starts.is_empty() {
-        return Value::filled(&[0], &empty()?);
+        return Value::filled(&[0], &run_of_cells(&right, axis, 0, 0)?);
     }
     let mut parts = Array::vector(Element::Nested, starts.len())?;
-    for (index, (start, end)) in starts.iter().zip(starts[1..].iter().chain([&split.length])).enumerate() {
-        let shape = with_length(right.shape(), axis, end - start);
-        let part = match &right {
-            Value::Array(from) if !shape.contains(&0) => {
-                let (mut part, length) = (Array::new(from.element(), &shape)?, (end - start) * split.inner);
-                let (start, from_step) = (start * split.inner, split.length * split.inner);
-                part.copy_runs(
-                    from,
-                    Runs { at: 0, to_step: length, start, from_step, length, count: split.outer },
-                )?;
-                part.finish()?
-            }
-            _ => right.emptied(&shape)?,
-        };
-        parts.set_nested(index, part)?;
+    for (index, (start, end)) in starts.iter().zip(starts[1..].iter().chain([&length])).enumerate() {
+        parts.set_nested(index, run_of_cells(&right, axis, *start, end - start)?)?;
     }
     parts.finish()
 }
