@@ -341,6 +341,11 @@ fn a_zero_in_a_line_is_exported() {
 }
 
 #[test]
+fn an_exported_script_is_not_taken_for_a_transfer_file() {
+    assert_eq!(run(as_script(format!("XAB ← '{:74}'\n⍴XAB", "").as_bytes())), "74\n");
+}
+
+#[test]
 fn a_file_of_two_gigabytes_is_refused() {
     let path = format!("{}/sparse.apl", env!("CARGO_TARGET_TMPDIR"));
     std::fs::File::create(&path).unwrap().set_len(1 << 31).unwrap();

@@ -5,6 +5,7 @@ use aplc_frontend::workspace::{self, Script};
 use aplc_runtime::Result;
 use aplc_runtime::dialect::Dialect;
 
+use crate::read::{records, xml};
 use crate::{Content, Function, Workspace};
 
 /// It fails only for want of memory.
@@ -16,6 +17,9 @@ pub fn script(workspace: &Workspace) -> Result<String> {
             text.extend(lines(content)?.iter().flat_map(|line| [line, "\n"]));
             text.extend(matches!(content, Content::Function(_)).then_some('\n'));
         }
+    }
+    if records::is_transfer(&text, false) || xml::is_xml(&text) {
+        text.insert_str(0, "⍝ This is a script.\n");
     }
     // Without a byte-order mark, a file with a zero in it is taken as damaged.
     Ok(if text.contains('\0') { format!("\u{feff}{text}") } else { text })
