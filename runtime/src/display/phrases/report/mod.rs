@@ -3,9 +3,8 @@
 mod edit;
 mod parse;
 
-use super::{count_idle, page};
 use crate::array::memory;
-use crate::display::{BLANK, code, columns, for_each_line, shown, text_matrix};
+use crate::display::{code, columns, for_each_line, shown, text_matrix};
 use crate::{Context, Element, Error, Result, Value};
 use edit::Edit;
 use parse::{Phrase, parse};
@@ -46,12 +45,12 @@ pub fn format_by(context: &mut Context, left: Value, right: Value) -> Result<Val
         data.extend((0..count).map(|first| Column { array, first, step: count, height }));
     }
     let height = data.iter().map(|column| column.height).max().unwrap_or(0);
-    let mut line = Line { pieces: Vec::new(), data: data.into_iter(), position: 0, width: 0, idle: 0 };
+    let (mut line, mut data) = (Line::new(), data.into_iter());
     loop {
-        let remaining = line.data.len();
-        if !line.add(&phrases)? || line.data.len() == 0 {
-            return line.draw(height, context.settings.comparison_tolerance);
-        } else if line.data.len() == remaining {
+        let remaining = data.len();
+        if !add_phrases(&mut line, &phrases, &mut data)? || data.len() == 0 {
+            return draw(&line, height, context.settings.comparison_tolerance);
+        } else if data.len() == remaining {
             return Err(Error::domain("the format has no phrase for the data"));
         }
     }
@@ -65,69 +64,47 @@ struct Column<'a> {
     height: usize,
 }
 
-enum Piece<'a> {
-    Text(&'a [char]),
-    Field(&'a Edit, Column<'a>),
-}
+type Line<'a> = super::line::Line<'a, (&'a Edit, Column<'a>)>;
 
-/// What goes where on each row. A later piece covers an earlier one.
-struct Line<'a> {
-    pieces: Vec<(usize, Piece<'a>)>,
-    /// The columns that have no place yet.
-    data: std::vec::IntoIter<Column<'a>>,
-    position: usize,
-    width: usize,
-    /// The number of phrases since the last field.
-    idle: usize,
-}
-
-impl<'a> Line<'a> {
-    /// Tells whether there were columns enough.
-    fn add(&mut self, phrases: &'a [(usize, Phrase)]) -> Result<bool> {
-        for (count, phrase) in phrases {
-            for turn in 0..*count {
-                let (start, piece, width) = match phrase {
-                    Phrase::Group(_) if turn > 0 && self.data.len() == 0 => break,
-                    Phrase::Group(inner) if self.add(inner)? => continue,
-                    Phrase::Group(_) => return Ok(false),
-                    Phrase::Text(text) => (Some(self.position), Piece::Text(text), text.len()),
-                    Phrase::Skip(distance) => {
-                        (self.position.checked_add_signed(*distance), Piece::Text(&[]), 0)
-                    }
-                    Phrase::Tab(column) => (column.checked_sub(1).or(Some(self.width)), Piece::Text(&[]), 0),
-                    Phrase::Field(edit) => {
-                        let Some(column) = self.data.next() else { return Ok(false) };
-                        (Some(self.position), Piece::Field(edit, column), edit.field.width)
-                    }
-                };
-                let start = start.ok_or_else(|| Error::domain("an X phrase goes back past the margin"))?;
-                self.idle = count_idle(self.idle, matches!(piece, Piece::Field(..)))?;
-                memory::check_room(self.pieces.len(), 3 * size_of::<(usize, Piece)>())?;
-                self.pieces.push((start, piece));
-                self.position = start + width;
-                self.width = self.width.max(self.position);
-            }
-        }
-        Ok(true)
-    }
-
-    fn draw(&self, height: usize, tolerance: f64) -> Result<Value> {
-        page(&[height, self.width], |row, line| {
-            for (start, piece) in &self.pieces {
-                let line = &mut line[*start..];
-                match piece {
-                    Piece::Text(text) => line.iter_mut().zip(*text).for_each(|(at, c)| *at = (*c).into()),
-                    Piece::Field(edit, column) if row < column.height => {
-                        let item = column.array.item(column.first + row * column.step)?;
-                        if !item.is_simple_scalar() {
-                            return Err(Error::domain("⎕FMT takes simple arrays, or a vector of them"));
-                        }
-                        edit.draw(&mut line[..edit.field.width], item, tolerance)?;
-                    }
-                    Piece::Field(edit, _) => line[..edit.field.width].fill(BLANK),
+/// `data` has the columns that have no place yet. Tells whether there were enough.
+fn add_phrases<'a>(
+    line: &mut Line<'a>,
+    phrases: &'a [(usize, Phrase)],
+    data: &mut std::vec::IntoIter<Column<'a>>,
+) -> Result<bool> {
+    for (count, phrase) in phrases {
+        for turn in 0..*count {
+            match phrase {
+                Phrase::Group(_) if turn > 0 && data.len() == 0 => break,
+                Phrase::Group(inner) if add_phrases(line, inner, data)? => {}
+                Phrase::Group(_) => return Ok(false),
+                Phrase::Text(text) => line.add_text(text)?,
+                Phrase::Skip(distance) => {
+                    let position = line.position.checked_add_signed(*distance);
+                    line.move_to(
+                        position.ok_or_else(|| Error::domain("an X phrase goes back past the margin"))?,
+                    )?;
+                }
+                Phrase::Tab(column) => line.move_to(column.checked_sub(1).unwrap_or(line.width))?,
+                Phrase::Field(edit) => {
+                    let Some(column) = data.next() else { return Ok(false) };
+                    line.add_field((edit, column), edit.field.width)?;
                 }
             }
-            Ok(())
-        })
+        }
     }
+    Ok(true)
+}
+
+fn draw(line: &Line, height: usize, tolerance: f64) -> Result<Value> {
+    line.draw(&[height, line.width], |(edit, column), row, positions| {
+        if row >= column.height {
+            return Ok(());
+        }
+        let item = column.array.item(column.first + row * column.step)?;
+        if !item.is_simple_scalar() {
+            return Err(Error::domain("⎕FMT takes simple arrays, or a vector of them"));
+        }
+        edit.draw(positions, item, tolerance)
+    })
 }
