@@ -7,7 +7,7 @@ use aplc_frontend::late::{self, Fixable};
 use aplc_runtime::array::memory;
 use aplc_runtime::context::Definition;
 use aplc_runtime::system::evaluator::{Evaluator, Executed};
-use aplc_runtime::{Class, Context, Element, Object, Result};
+use aplc_runtime::{Class, Context, Element, Object, Result, number};
 
 use crate::cache::Cache;
 use crate::machine::{self, Exit};
@@ -30,7 +30,7 @@ impl Evaluator for Interpreter {
         }
         // A number takes at least two bytes of text, and 16 in a list that may have doubled.
         memory::check_room(text.len(), 16)?;
-        if let Some(numbers) = late::read_numbers(text)
+        if let Some(numbers) = number::read_all(text)
             && !(context.dialect.flat_arrays && numbers.element() == Element::Complex)
         {
             return Ok(Executed::Shown(numbers));

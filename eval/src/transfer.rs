@@ -3,14 +3,13 @@
 //! Form 1 is a type letter, the name, the rank, the shape and the items. Form 2 is an APL statement. What has
 //! no form, and text that is not one, give an empty result.
 
-use aplc_frontend::late::read_numbers;
 use aplc_frontend::literal::{numeral, quoted};
 use aplc_runtime::array::memory;
 use aplc_runtime::names::is_name;
 use aplc_runtime::system::evaluator::Evaluator;
 use aplc_runtime::system::reflection::definition;
 use aplc_runtime::system::variables::{self, SystemVariable};
-use aplc_runtime::{Context, Element, Error, Object, Result, Value};
+use aplc_runtime::{Context, Element, Error, Object, Result, Value, number};
 
 pub fn convert(evaluator: &dyn Evaluator, context: &mut Context, form: i64, text: &str) -> Result<String> {
     let (1 | 2) = form else { return Err(Error::domain("the left argument of ⎕TF is 1 or 2")) };
@@ -67,7 +66,7 @@ fn read_migration(evaluator: &dyn Evaluator, context: &mut Context, text: &str) 
     let shape = (0..rank).map(|_| word().parse().ok()).collect::<Option<Vec<usize>>>()?;
     let items = match letter {
         "N" if rest.trim().is_empty() => Value::from_ints(&[]).ok()?,
-        "N" => read_numbers(rest)?,
+        "N" => number::read_all(rest)?,
         "C" | "F" => Value::from_text(rest).ok()?,
         _ => return None,
     };

@@ -1,16 +1,15 @@
 //! What a transcript cannot show: input, the end of a program, reports, and arbitrary source.
 
-use aplc_frontend::{Options, SourceFile, compile};
+use aplc_frontend::{Options, compile};
 use aplc_runtime::console::{Console, report};
 use aplc_runtime::dialect::Dialect;
 use aplc_runtime::{Context, ErrorKind};
 
 /// The output, and the report of any error.
 fn run_with(source: &str, input: &str, entry: Option<&str>) -> String {
-    let files = [SourceFile { name: "test.apl".into(), bytes: source.into() }];
     let body = |context: &mut Context| {
         let options = Options { entry: entry.map(str::to_owned), ..Options::default() };
-        let Ok(compilation) = compile(&files, &options) else { return String::new() };
+        let Ok(compilation) = compile("test.apl", source, &options) else { return String::new() };
         context.dialect = compilation.program.dialect;
         context.console = Console::in_memory(input);
         let failure = aplc_eval::run(context, &compilation.program).err();
@@ -75,10 +74,10 @@ fn a_stop_is_an_interrupt_that_no_trap_catches() {
 fn a_hook_can_resume_from_a_stop() {
     let source = "∇F\n'ONE'\n'TWO'\n'THREE'\n∇\n1 2 ⎕SS 'F'\nF";
     let body = |context: &mut Context| {
-        let files = [SourceFile { name: "test.apl".into(), bytes: source.into() }];
         context.console = Console::in_memory("");
         context.watches.on_stop = Some(|_, _, line| Ok((line == 2).then_some(3)));
-        aplc_eval::run(context, &compile(&files, &Options::default()).ok().unwrap().program).unwrap();
+        aplc_eval::run(context, &compile("test.apl", source, &Options::default()).ok().unwrap().program)
+            .unwrap();
         context.console.take_output()
     };
     assert_eq!(Context::run(Dialect::standard(), body).unwrap(), "ONE\nTHREE\n");

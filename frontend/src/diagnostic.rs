@@ -2,9 +2,10 @@
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use aplc_ir::Source;
+use aplc_runtime::ErrorKind;
 use aplc_runtime::error::Place;
 
-use crate::syntax::{Fault, is_name};
+use crate::syntax::{Fault, Position, is_name};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -36,6 +37,12 @@ impl Diagnostic {
         let length = 1 + if is_word { word.take_while(is_letter).count() as u32 } else { 0 };
         let place = Place { file: source.name.clone(), line, column, text, function };
         Self { severity, name: fault.kind.name().to_owned(), message: fault.message, place, length }
+    }
+
+    /// One that is about no line.
+    pub fn unplaced(severity: Severity, kind: ErrorKind, message: String) -> Self {
+        let nowhere = Source { name: String::new(), lines: Vec::new() };
+        Self::new(severity, Fault::new(kind, message, Position::default()), &nowhere, None)
     }
 
     /// The message over its source line, with no final newline.

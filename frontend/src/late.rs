@@ -7,8 +7,6 @@ use aplc_runtime::names::LEXICAL_MARK;
 
 use crate::classes::Survey;
 use crate::lower::Lowerer;
-
-pub use crate::syntax::number::read_all as read_numbers;
 use crate::syntax::{Position, tree};
 use crate::workspace::{Definition, Function, Item, ItemKind, Line};
 

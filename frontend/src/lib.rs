@@ -1,4 +1,4 @@
-//! From APL source to the plain IR: bytes, then a workspace, then syntax with every name classified, then
+//! From APL source to the plain IR: lines, then a workspace, then syntax with every name classified, then
 //! blocks of instructions. It does no I/O.
 
 mod classes;
@@ -21,12 +21,6 @@ use syntax::Name;
 pub use syntax::{Fault, Position};
 use workspace::{Item, ItemKind, Script, Workspace};
 
-#[derive(Clone, Debug)]
-pub struct SourceFile {
-    pub name: String,
-    pub bytes: Vec<u8>,
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// If there is none, the first-line comment of a file decides, or else it is the standard one.
@@ -42,19 +36,14 @@ pub struct Compilation {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Compiles plain UTF-8 scripts as one workspace, with no commands that need other files.
-pub fn compile(files: &[SourceFile], options: &Options) -> Result<Compilation, Vec<Diagnostic>> {
-    let (mut workspace, mut errors) =
-        (Workspace { dialect: options.dialect, ..Workspace::default() }, Vec::new());
-    for file in files {
-        let (lines, fault) = workspace::decode::lines(&file.bytes);
-        let source = Source { name: file.name.clone(), lines };
-        if let Err(fault) = fault.map_or_else(|| read(&source, options.transcript, &mut workspace), Err) {
-            errors.push(Diagnostic::new(Severity::Error, fault, &source, None));
-        }
-        workspace.sources.push(source);
-    }
-    if errors.is_empty() { compile_workspace(workspace, options) } else { Err(errors) }
+/// Compiles the text of one script, with no commands that need other files.
+pub fn compile(name: &str, text: &str, options: &Options) -> Result<Compilation, Vec<Diagnostic>> {
+    let mut workspace = Workspace { dialect: options.dialect, ..Workspace::default() };
+    let source = Source { name: name.to_owned(), lines: text.lines().map(str::to_owned).collect() };
+    read(&source, options.transcript, &mut workspace)
+        .map_err(|fault| vec![Diagnostic::new(Severity::Error, fault, &source, None)])?;
+    workspace.sources.push(source);
+    compile_workspace(workspace, options)
 }
 
 /// Deeply nested source needs a stack of 256 MB.
@@ -124,11 +113,5 @@ fn entry(name: &str, survey: &Survey, top_level: usize) -> Result<Name, Vec<Diag
         classes if classes.is_empty() => (ErrorKind::Value, "is not defined"),
         _ => (ErrorKind::Syntax, "is not a function that takes no argument"),
     };
-    let fault = Fault::new(kind, format!("the entry {name} {problem}"), Position::default());
-    Err(vec![Diagnostic::new(
-        Severity::Error,
-        fault,
-        &Source { name: String::new(), lines: Vec::new() },
-        None,
-    )])
+    Err(vec![Diagnostic::unplaced(Severity::Error, kind, format!("the entry {name} {problem}"))])
 }

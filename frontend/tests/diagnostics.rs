@@ -1,11 +1,12 @@
 //! Every diagnostic as the user sees it. `INSTA_UPDATE=always` refreshes the snapshots.
 
-use aplc_frontend::{Options, SourceFile, compile};
+use aplc_frontend::{Options, compile};
 
-fn diagnostics(source: &[u8], entry: Option<&str>) -> String {
-    let files = [SourceFile { name: "test.apl".into(), bytes: source.into() }];
+fn diagnostics(source: &str, entry: Option<&str>) -> String {
     let options = Options { entry: entry.map(str::to_owned), ..Options::default() };
-    let run = || compile(&files, &options).map_or_else(|errors| errors, |compilation| compilation.warnings);
+    let run = || {
+        compile("test.apl", source, &options).map_or_else(|errors| errors, |compilation| compilation.warnings)
+    };
     let all = std::thread::scope(|scope| {
         std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, run).unwrap().join().unwrap()
     });
@@ -13,20 +14,14 @@ fn diagnostics(source: &[u8], entry: Option<&str>) -> String {
 }
 
 fn snapshot(name: &str, sources: &[&str]) {
-    let each = |source: &&str| {
-        Some(diagnostics(source.as_bytes(), None)).filter(|text| !text.is_empty()).expect(source)
-    };
+    let each = |source: &&str| Some(diagnostics(source, None)).filter(|text| !text.is_empty()).expect(source);
     insta::assert_snapshot!(name, sources.iter().map(each).collect::<String>());
 }
 
 #[test]
 fn files_that_cannot_be_read() {
     snapshot("workspace", &["1\n∇F\n2", "∇F\n1\n∇G\n∇", "#!/usr/bin/env aplc\n⍝ aplc: dialect=cobol"]);
-    insta::assert_snapshot!("encoding", diagnostics(b"1\nAB\xe9C", None));
-    insta::assert_snapshot!(
-        "entry",
-        ["G", "F"].map(|entry| diagnostics("∇F X\n∇".as_bytes(), Some(entry))).concat()
-    );
+    insta::assert_snapshot!("entry", ["G", "F"].map(|entry| diagnostics("∇F X\n∇", Some(entry))).concat());
 }
 
 #[test]
@@ -109,7 +104,7 @@ fn limits() {
 
 #[test]
 fn nesting_is_limited_in_control_structures_and_through_executed_text() {
-    let report = |source: String| diagnostics(source.as_bytes(), None);
+    let report = |source: String| diagnostics(&source, None);
     let structures = |depth| report(":If 1\n".repeat(depth) + &":EndIf\n".repeat(depth));
     assert_eq!(structures(1000), "");
     assert!(structures(1001).contains("SYSTEM LIMIT: control structures nest more than 1000 deep"));
@@ -122,5 +117,5 @@ fn nesting_is_limited_in_control_structures_and_through_executed_text() {
 #[test]
 fn expected_failures_and_unsure_parses_give_no_warning() {
     let source = "'0' ⎕EA '1+'\n:Trap 0\nX\n:EndTrap\n∇Z←(A OP)B\nZ←A∧B\n∇\n{0::0 ⋄ ∧⍵}1";
-    assert_eq!(diagnostics(source.as_bytes(), None), "");
+    assert_eq!(diagnostics(source, None), "");
 }

@@ -1,11 +1,10 @@
 //! The shapes of IR that the optimiser counts on.
 
-use aplc_frontend::{Options, SourceFile, compile, transcript};
+use aplc_frontend::{Options, compile, transcript};
 use aplc_ir::Program;
 
 fn program(source: &str, transcript: bool) -> Program {
-    let files = [SourceFile { name: "test.apl".into(), bytes: source.into() }];
-    compile(&files, &Options { transcript, ..Options::default() }).unwrap().program
+    compile("test.apl", source, &Options { transcript, ..Options::default() }).unwrap().program
 }
 
 #[track_caller]
@@ -103,8 +102,7 @@ fn transcripts_are_compared_by_entry() {
 fn only_a_function_that_may_be_watched_has_checks() {
     let checks = |mention: &str| {
         let source = format!("⍝ aplc: dialect=apl700\n∇F\n1\n∇\n∇G\n2\n3\n∇\n{mention}");
-        let files = [SourceFile { name: "test.apl".into(), bytes: source.into() }];
-        let program = compile(&files, &Options::default()).ok().unwrap().program;
+        let program = compile("test.apl", &source, &Options::default()).unwrap().program;
         let blocks = program.functions.iter().flat_map(|function| &function.blocks);
         let is_check = |op: &&aplc_ir::Instruction| {
             matches!(op.op, aplc_ir::Op::Primitive(aplc_runtime::Primitive::BeginLine))

@@ -3,14 +3,13 @@
 
 #![no_main]
 
-use aplc_frontend::late::read_numbers;
 use aplc_runtime::dialect::DIALECTS;
 use aplc_runtime::display::{self, phrases};
-use aplc_runtime::{Context, Result, Value};
+use aplc_runtime::{Context, Result, Value, number};
 
 /// Numbers if the line has nothing else, as a matrix if it starts with a blank.
 fn array(line: &str) -> Result<Value> {
-    let items = read_numbers(line).map_or_else(|| Value::from_text(line), Ok)?;
+    let items = number::read_all(line).map_or_else(|| Value::from_text(line), Ok)?;
     let rows = if items.len() % 2 == 0 { 2 } else { items.len() };
     if line.starts_with(' ') { items.clone().with_shape(&[rows, items.len() / rows]) } else { Ok(items) }
 }
@@ -20,7 +19,7 @@ fn format(text: &str) -> Result<()> {
     let list = Value::try_from_items(&[data.split('\n').count()], data.split('\n').map(array))?;
     let right = if list.len() == 1 { list.item(0)? } else { list.clone() };
     let context = &mut Context::new(&DIALECTS[text.len() % DIALECTS.len()]);
-    for left in read_numbers(format).into_iter().chain([Value::from_text(format)?]) {
+    for left in number::read_all(format).into_iter().chain([Value::from_text(format)?]) {
         for (function, right) in [
             (display::format_by as fn(&mut _, _, _) -> _, &right),
             (phrases::format, &right),

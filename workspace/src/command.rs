@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use aplc_frontend::{Fault, Position, late};
+use aplc_frontend::{Fault, Position};
 use aplc_runtime::dialect::Dialect;
 use aplc_runtime::names::{is_name, standard_name};
 use aplc_runtime::system::variables::{self, SystemVariable};
-use aplc_runtime::{Context, ErrorKind, Value};
+use aplc_runtime::{Context, ErrorKind, Value, number};
 
 use crate::entries::{self, Names};
 use crate::library::SAVED_FIRST;
@@ -76,7 +76,7 @@ impl Loader<'_> {
         if arguments.is_empty() {
             return Ok(());
         }
-        let value = late::read_numbers(&arguments.join(" ")).unwrap_or(Value::BLANK);
+        let value = number::read_all(&arguments.join(" ")).unwrap_or(Value::BLANK);
         self.check_setting(variable, &value)
             .map_err(|error| self.refuse(place, ErrorKind::Domain, &error.cause))?;
         self.push(place, Content::Setting(variable, value));

@@ -139,7 +139,7 @@ impl<'a> Loader<'a> {
             let names: Vec<_> =
                 self.open[start..].iter().map(|(_, name)| name).chain([&name]).cloned().collect();
             let message = format!("these workspaces read each other in a cycle: {}", names.join(" → "));
-            return Err(unplaced(Severity::Error, ErrorKind::Domain, message).into());
+            return Err(Diagnostic::unplaced(Severity::Error, ErrorKind::Domain, message).into());
         }
         self.open.push((identity, name));
         let outcome = read(self);
@@ -156,7 +156,11 @@ impl<'a> Loader<'a> {
         }
         let (text, extension) = (text.trim_end_matches(['\0', '\x1a']), extension(path));
         if bytes.is_empty() {
-            self.warnings.push(unplaced(Severity::Warning, ErrorKind::Value, format!("{name} is empty")));
+            self.warnings.push(Diagnostic::unplaced(
+                Severity::Warning,
+                ErrorKind::Value,
+                format!("{name} is empty"),
+            ));
         }
         if records::is_transfer(text, charset.is_some() || extension == "atf") {
             return self.transfer(name, text, charset.unwrap_or(&PC));
@@ -217,12 +221,12 @@ impl<'a> Loader<'a> {
         paths.sort_by_cached_key(|path| (extension(path) == "apl", path.clone()));
         for path in paths.iter().filter(|path| NAMESPACES.contains(&&*extension(path))) {
             let message = format!("{} is left out, since namespaces are not supported", path.display());
-            self.warnings.push(unplaced(Severity::Warning, ErrorKind::Nonce, message));
+            self.warnings.push(Diagnostic::unplaced(Severity::Warning, ErrorKind::Nonce, message));
         }
         paths.retain(|path| is_folder_source(path));
         if paths.is_empty() {
             let message = format!("the folder {} has no .apl, .aplf, .aplo or .apla file", folder.display());
-            return Err(unplaced(Severity::Error, ErrorKind::Value, message).into());
+            return Err(Diagnostic::unplaced(Severity::Error, ErrorKind::Value, message).into());
         }
         paths.iter().try_for_each(|path| self.add(path))
     }
@@ -249,11 +253,6 @@ impl<'a> Loader<'a> {
             None,
         ));
     }
-}
-
-fn unplaced(severity: Severity, kind: ErrorKind, message: String) -> Diagnostic {
-    let nowhere = Source { name: String::new(), lines: Vec::new() };
-    Diagnostic::new(severity, Fault::new(kind, message, Position::default()), &nowhere, None)
 }
 
 impl From<Diagnostic> for Error {

@@ -1,6 +1,5 @@
 //! A workspace as plain data: what its files define and run, in order.
 
-pub(crate) mod decode;
 mod item;
 pub(crate) mod layout;
 mod script;

@@ -6,11 +6,10 @@ mod table;
 use std::path::Path;
 use std::process::{Command, ExitStatus};
 
-use aplc_frontend::late::read_numbers;
 use aplc_frontend::literal::numeral;
 use aplc_runtime::names::{is_name, standard_name};
 use aplc_runtime::system::variables::{self, SystemVariable};
-use aplc_runtime::{Context, Error, ErrorKind, Result};
+use aplc_runtime::{Context, Error, ErrorKind, Result, number};
 use aplc_workspace::library::SAVED_FIRST;
 
 use crate::input::{interrupt, keyboard};
@@ -81,7 +80,7 @@ fn setting(context: &mut Context, verb: &str, variable: SystemVariable, words: &
     let old = numeral(&variables::get(context, variable)?)?;
     match words {
         [] => Ok(format!("IS {old}\n")),
-        [number] if let Some(value) = read_numbers(number) => {
+        [number] if let Some(value) = number::read_all(number) => {
             variables::set(context, variable, &value).map(|()| format!("WAS {old}\n"))
         }
         _ => Err(incorrect(verb)),

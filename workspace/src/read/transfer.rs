@@ -5,11 +5,11 @@
 
 use std::path::Path;
 
-use aplc_frontend::{Fault, Position, late};
+use aplc_frontend::{Fault, Position};
 use aplc_runtime::array::count;
 use aplc_runtime::dialect::Dialect;
 use aplc_runtime::system::reflection::rows;
-use aplc_runtime::{Context, Value};
+use aplc_runtime::{Context, Value, number};
 
 use super::records::{self, Object};
 use crate::charset::Charset;
@@ -166,7 +166,7 @@ fn migrated<'a>(kind: &str, name: &'a str, mut rest: &str) -> Result<Saved<'a>, 
     let (wanted, failed) = (count(&shape), |error| Stop { left: rest.len(), error });
     let items = match kind {
         "N" if rest.trim().is_empty() => Value::from_ints(&[]).map_err(failed)?,
-        "N" => late::read_numbers(rest)
+        "N" => number::read_all(rest)
             .ok_or_else(|| stop(rest, format!("the items of {name} are not all numbers")))?,
         // The blanks that fill the last record are not items.
         _ => {
