@@ -144,6 +144,8 @@ impl<'m> Lower<'_, '_, 'm> {
                 (0..vector.len()).flat_map(|n| vector.item(n)).map(|item| self.literal(&item)).collect(),
             ),
             (Some(scalar), Type::Scalar(_)) => self.literal(scalar),
+            // What uses a value of this type looks at its tag and its rank.
+            (Some(_), Type::Any(_)) => Held::Tagged(self.raw(&Held::Constant(id, Tag::Array))),
             (Some(_), _) => Held::Constant(id, Tag::Array),
             (None, _) => Held::Constant(id, Tag::Function),
         }

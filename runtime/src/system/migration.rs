@@ -154,6 +154,9 @@ pub fn left_shoe_with_axis(
 }
 
 pub fn reciprocal(context: &mut Context, right: Value) -> Result<Value> {
+    if context.settings.division_method == 0 {
+        return scalar::monadic(context, Divide, right);
+    }
     divide(context, Value::Int(1), right)
 }
 

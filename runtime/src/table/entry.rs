@@ -19,7 +19,7 @@ macro_rules! table {
 
             /// How it is written; empty if only syntax stands for it.
             pub fn glyph(self) -> &'static str {
-                [$($glyph),*][self as usize]
+                (const { &[$($glyph),*] })[self as usize]
             }
 
             pub fn from_glyph(glyph: &str) -> Option<Self> {
@@ -28,7 +28,7 @@ macro_rules! table {
 
             /// The symbol of its entry point.
             pub fn symbol(self) -> &'static str {
-                [$(concat!($prefix, stringify!($name))),*][self as usize]
+                (const { &[$(concat!($prefix, stringify!($name))),*] })[self as usize]
             }
         }
     };

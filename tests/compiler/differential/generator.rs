@@ -77,6 +77,24 @@ const LENGTHS: [usize; 26] = [
 /// Around the sizes of threads' chunks. They are slow, so they are rarer.
 const LONG_LENGTHS: [usize; 4] = [16385, 65536, 70001, 131073];
 
+const WILD: &str = ":Trap 0⏎A←«tiny» ⋄ C←«tiny» ⋄ SHOW «wild»⏎:Else⏎SHOW ⎕ET⏎:EndTrap";
+
+/// The name, header and body of each function that a template may call.
+const CALLED: [(&str, &str, &str); 12] = [
+    ("F#", "Z←A F# B;T", "«pure»"),
+    ("O#", "Z←(F O#) A", "Z←A F 1 F A"),
+    ("S#", "S#", "«seeing»⏎«seeing»"),
+    ("I#", "Z←I#", "Z←I←I+1"),
+    ("D#", "Z←D# J;I", "I←J×2 ⋄ S# ⋄ Z←I+J"),
+    ("E#", "Z←K E# U;X;I", "X←Y ⋄ I←⎕IO ⋄ «turn» ⋄ «sweep» ⋄ Z←U+K"),
+    ("Z#", "Z←Z# A;C", "Z←C←0⏎→(A«compare»«few»)/IN⏎UP:Z←Z+H#+A«compare»«few»⏎IN:→(3>C←C+1)/UP"),
+    ("R#", "Z←R# A", "Z←«edge» ⋄ →(A<1)/0 ⋄ Z←Z×1+R# A-1"),
+    ("N#", "Z←N# U;⎕IO", "⎕IO←0 ⋄ Z←U+⍳N"),
+    ("Y#", "Z←Y# A;W", "W←1 2 ⋄ Z←⍎A"),
+    ("W1#", "W1#;A;C", WILD),
+    ("W2#", "W2#;A;C", WILD),
+];
+
 #[derive(Default)]
 struct Kind {
     /// How many of the templates, from the first, have no parts; `None` for statements, which have no depth.
@@ -173,8 +191,8 @@ impl<'a> Generator<'a> {
         if nests && self.one_in(3) {
             body.push("(I X U W)←2↓'a' 'bc' I X U W".to_owned());
         }
-        body.extend(self.statements(2..8));
-        body.push("W1# ⋄ W2# ⋄ W3#".to_owned());
+        body.extend(self.statements(1..7));
+        body.push("W1# ⋄ W2#".to_owned());
         // What is not shown need not be computed.
         let shown = ["I,J,K", "X", "Y", "H#,A#", "U", "V", "W", "B", "M", "G", "L", "T", "Q"];
         body.extend(shown.into_iter().filter(|_| !self.one_in(3)).map(|shown| format!("SHOW {shown}")));
@@ -184,28 +202,14 @@ impl<'a> Generator<'a> {
     pub fn program(&mut self, seed: u64) -> Program {
         (self.random, self.labels) = (Rng::with_seed(seed), 0);
         let mut functions = vec![self.main_function()];
-        let wild = ":Trap 0\nA←«tiny» ⋄ C←«tiny» ⋄ SHOW «wild»\n:Else\nSHOW ⎕ET\n:EndTrap";
-        let others = [
-            ("Z←A F# B;T", "«pure»"),
-            ("Z←(F O#) A", "Z←A F 1 F A"),
-            ("S#", "«seeing»⏎«seeing»"),
-            ("Z←I#", "Z←I←I+1"),
-            ("Z←D# J;I", "I←J×2 ⋄ S# ⋄ Z←I+J"),
-            ("Z←K E# U;X;I", "X←Y ⋄ I←⎕IO ⋄ «turn» ⋄ «sweep» ⋄ Z←U+K"),
-            ("Z←Z# A;C", "Z←C←0⏎→(A«compare»«few»)/IN⏎UP:Z←Z+H#+A«compare»«few»⏎IN:→(3>C←C+1)/UP"),
-            ("Z←R# A", "Z←«edge» ⋄ →(A<1)/0 ⋄ Z←Z×1+R# A-1"),
-            ("Z←N# U;⎕IO", "⎕IO←0 ⋄ Z←U+⍳N"),
-            ("Z←Y# A;W", "W←1 2 ⋄ Z←⍎A"),
-            ("W1#;A;C", wild),
-            ("W2#;A;C", wild),
-            ("W3#;A;C", wild),
-        ];
-        for (header, template) in others {
-            let is_absent = |text, name| template.contains(text) && !self.batch.has(name);
-            if !is_absent("⎕IO", "origin") && !is_absent("⍎", "dynamic") {
-                let depth = self.random.usize(1..3);
-                functions.push((header.to_owned(), vec![self.fill(template, depth)]));
-            }
+        // Compiling takes most of the time, so only the functions that are called are written.
+        let is_called = |functions: &[(String, Vec<String>)], name: &str| {
+            functions.iter().flat_map(|(_, body)| body).any(|statement| statement.contains(name))
+        };
+        let mut others = CALLED.to_vec();
+        while let Some(place) = others.iter().position(|(name, ..)| is_called(&functions, name)) {
+            let ((_, header, template), depth) = (others.remove(place), self.random.usize(1..3));
+            functions.push((header.to_owned(), vec![self.fill(template, depth)]));
         }
         let first = if self.batch.dialect == "dyalog" { "⊃" } else { "↑" };
         for text in functions.iter_mut().flat_map(|(header, body)| body.iter_mut().chain([header])) {

@@ -11,7 +11,7 @@ use crate::common::{Folder, Outcome, capped, run};
 use crate::{EVALUATOR, evaluator_input};
 
 const PRELUDE: &str = include_str!("prelude.apl");
-const BATCH: u64 = 25;
+const BATCH: u64 = 40;
 /// A run stops after this many, which are likely to have one cause.
 const MOST_FAULTS: usize = 3;
 
@@ -42,8 +42,6 @@ enum Verdict {
     },
     /// They differ, but after a float sum that rounds, which may be regrouped.
     Regrouped,
-    /// Another program of the batch does not build.
-    Unbuilt,
     /// How they differ.
     Differ(String),
 }
@@ -88,15 +86,22 @@ fn difference(plain: &Outcome, other: &Outcome, whole_report: bool) -> Option<(u
     Some((line, format!("line {}\n  -O0:   {expected}\n  other: {found}", line + 1)))
 }
 
-/// A verdict for each program, or why they do not build.
-fn judge(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Result<Vec<Verdict>, String> {
+/// A verdict for each program. Linking takes long, so they share one executable.
+fn judge(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Vec<Verdict> {
     let folder = Folder::new();
     folder.write("batch.apl", source(programs));
     for flags in [["-O0", "-o", "plain"], ["-O2", "-o", "optimised"]] {
         let common = ["build", "batch.apl", "--dialect", batch.dialect, "--cpu", batch.cpu];
         let built = folder.aplc(&[&common[..], &flags].concat());
         if built.status != Some(0) {
-            return Err(built.errors.lines().rev().take(8).collect::<Vec<_>>().join("\n"));
+            let (first, second) = programs.split_at(programs.len() / 2);
+            let halves = [first, second].into_iter().filter(|_| programs.len() > 1);
+            let mut verdicts: Vec<_> = halves.flat_map(|half| judge(batch, half, evaluators)).collect();
+            if !verdicts.iter().any(|verdict| matches!(verdict, Verdict::Differ(_))) {
+                let start = built.errors.find("panicked").or(built.errors.find("error: ")).unwrap_or(0);
+                verdicts.splice(..verdicts.len().min(1), [Verdict::Differ(built.errors[start..].to_owned())]);
+            }
+            return verdicts;
         }
     }
     let verdict = |(place, program): (usize, &Program)| {
@@ -126,29 +131,23 @@ fn judge(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Re
             Some((.., how)) => Verdict::Differ(how),
         }
     };
-    Ok(programs.iter().enumerate().map(verdict).collect())
-}
-
-/// How each program differs, if it does. Linking takes most of the time, so they are tried together if they build.
-fn differences(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Vec<Option<String>> {
-    match judge(batch, programs, evaluators) {
-        Ok(verdicts) => verdicts.into_iter().map(Verdict::difference).collect(),
-        Err(how) if programs.len() == 1 => vec![Some(how)],
-        Err(_) => programs.chunks(1).flat_map(|alone| differences(batch, alone, evaluators)).collect(),
-    }
+    programs.iter().enumerate().map(verdict).collect()
 }
 
 /// Leaves out statements for as long as the program still shows a difference.
 fn shrink(batch: &Batch, mut program: Program, evaluators: &mut Evaluators) -> Option<String> {
-    let mut how = differences(batch, std::slice::from_ref(&program), evaluators).remove(0)?;
+    let mut differences = |programs: &[Program]| -> Vec<_> {
+        judge(batch, programs, evaluators).into_iter().map(Verdict::difference).collect()
+    };
+    let mut how = differences(std::slice::from_ref(&program)).remove(0)?;
     loop {
         let all = program.statements();
         let each: Vec<_> = (0..).zip(&all).map(|(number, one)| program.without(&[*one], number)).collect();
-        let needless = all.into_iter().zip(differences(batch, &each, evaluators));
+        let needless = all.into_iter().zip(differences(&each));
         let needless: Vec<_> = needless.filter_map(|(statement, how)| how.and(Some(statement))).collect();
         let runs: Vec<_> =
             (1..=needless.len()).map(|count| program.without(&needless[..count], count as u64)).collect();
-        let found = differences(batch, &runs, evaluators);
+        let found = differences(&runs);
         match runs.into_iter().zip(found).filter_map(|(smaller, how)| Some((smaller, how?))).next_back() {
             Some(smallest) => (program, how) = smallest,
             None => break,
@@ -161,7 +160,7 @@ fn shrink(batch: &Batch, mut program: Program, evaluators: &mut Evaluators) -> O
 #[test]
 fn optimised_code_agrees_with_plain_and_evaluated_code() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a number"));
-    let (first, count): (u64, u64) = (setting("APLC_FIRST", 0), setting("APLC_PROGRAMS", 200));
+    let (first, count): (u64, u64) = (setting("APLC_FIRST", 0), setting("APLC_PROGRAMS", 320));
     let mut evaluators = Evaluators(Folder::new(), HashMap::new());
     let (mut tally, mut faults) = (BTreeMap::<Verdict, u64>::new(), 0);
     for number in first / BATCH..(first + count).div_ceil(BATCH) {
@@ -169,13 +168,7 @@ fn optimised_code_agrees_with_plain_and_evaluated_code() {
         let mut generator = Generator::new(&batch);
         let seeds = (number * BATCH).max(first)..((number + 1) * BATCH).min(first + count);
         let programs: Vec<_> = seeds.map(|seed| generator.program(seed)).collect();
-        let verdicts = judge(&batch, &programs, &mut evaluators).unwrap_or_else(|how| {
-            let alone = differences(&batch, &programs, &mut evaluators);
-            let place = alone.iter().position(Option::is_some).unwrap_or(0);
-            (0..=place)
-                .map(|n| if n < place { Verdict::Unbuilt } else { Verdict::Differ(how.clone()) })
-                .collect()
-        });
+        let verdicts = judge(&batch, &programs, &mut evaluators);
         for (program, verdict) in programs.into_iter().zip(verdicts) {
             let Verdict::Differ(how) = verdict else {
                 *tally.entry(verdict).or_default() += 1;
