@@ -154,6 +154,7 @@ fn header(unit: &mut Unit, id: FunctionId, addresses: &mut Numbering<FuncId>) ->
         is_script: function.kind == FunctionKind::Script,
         class: function.class as u8,
         shy: function.shy,
+        is_formula: module.program.is_formula(id),
         left: function.left.map(|name| name.0),
         right: function.right.map(|name| name.0),
         operands: numbers(&function.operands),

@@ -74,6 +74,7 @@ pub fn closure(context: &Context, unit: &Rc<Unit>, id: FunctionId) -> Function {
     let mut closure =
         Closure::new(enter, Origin::Evaluated(Rc::new(Routine::Lowered(unit.clone(), id))), function.class);
     closure.shy = function.shy;
+    closure.is_formula = unit.prepared(id).is_formula;
     closure.scope =
         (!captures.is_empty()).then(|| Scope { names: captures.clone(), height: context.names.height() });
     closure.into()

@@ -23,18 +23,21 @@ pub struct Prepared {
     /// For each block and temporary, the position of its last use, or its own if it has none. That use takes
     /// the value, so that a primitive can reuse its memory.
     pub last_uses: Vec<Vec<u32>>,
+    pub is_formula: bool,
 }
 
 impl Unit {
     pub fn load(context: &mut Context, mut program: Program) -> Result<Rc<Self>> {
         let slots =
             program.names.iter().map(|name| context.names.intern(name)).collect::<Result<Vec<_>>>()?;
-        let prepare = |function: &mut aplc_ir::Function| Prepared {
+        let formulas: Vec<_> = program.function_ids().map(|id| program.is_formula(id)).collect();
+        let prepare = |(function, is_formula): (&mut aplc_ir::Function, bool)| Prepared {
+            is_formula,
             definition: Definition { name: function.name.clone(), lines: std::mem::take(&mut function.text) },
             captures: function.captures.iter().map(|name| slots[name.index()]).collect(),
             last_uses: function.blocks.iter().map(last_uses).collect(),
         };
-        let functions = program.functions.iter_mut().map(prepare).collect();
+        let functions = program.functions.iter_mut().zip(formulas).map(prepare).collect();
         Ok(Rc::new(Self { program, slots, functions }))
     }
 

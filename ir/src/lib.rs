@@ -3,6 +3,7 @@
 //! The frontend writes it, `eval` runs it, the backend compiles it as it stands for `-O0`, and the optimiser
 //! specialises it. Names live in their slots here; only the temporaries of one block are SSA values.
 
+mod formula;
 mod instruction;
 mod print;
 mod program;

@@ -80,13 +80,25 @@ pub struct Closure {
     pub scope: Option<Scope>,
     /// Its result is not displayed when it is the last thing that a statement does.
     pub shy: bool,
+    /// It is a dfn that always ends and has no effect, as long as there is no evaluator.
+    pub is_formula: bool,
     /// How deeply functions nest inside this one.
     depth: u32,
 }
 
 impl Closure {
     pub fn new(code: Code, origin: Origin, class: Class) -> Self {
-        Self { code, origin, class, operands: SmallVec::new(), axis: None, scope: None, shy: false, depth: 0 }
+        Self {
+            code,
+            origin,
+            class,
+            operands: SmallVec::new(),
+            axis: None,
+            scope: None,
+            shy: false,
+            is_formula: false,
+            depth: 0,
+        }
     }
 
     /// The function that this operator derives from its operands.

@@ -95,6 +95,7 @@ record! {
         is_script: bool,
         class: u8,
         shy: bool,
+        is_formula: bool,
         left: Option<u32>,
         right: Option<u32>,
         operands: Vec<u32>,

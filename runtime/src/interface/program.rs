@@ -69,6 +69,7 @@ impl Program {
                 let mut closure =
                     closure(Origin::Compiled(constant.number), class_numbered(header.class.into()));
                 closure.shy = header.shy;
+                closure.is_formula = header.is_formula;
                 if !header.captures.is_empty() {
                     closure.scope = Some(Scope {
                         names: header.captures.iter().copied().map(NameId).collect(),

@@ -81,7 +81,7 @@ pub fn collect(
     gave.then(|| builder.finish()).transpose()
 }
 
-/// Whether a function is made only of primitives that have no effect.
+/// Whether a function is made only of primitives that have no effect, and of dfns made of those.
 fn is_pure(function: &Function) -> bool {
     let operand_is_pure = |operand: &Object| !matches!(operand, Object::Function(inner) if !is_pure(inner));
     match function.origin {
@@ -90,18 +90,26 @@ fn is_pure(function: &Function) -> bool {
         Origin::Derived(operator) => {
             operator != crate::Operator::Power && function.operands.iter().all(operand_is_pure)
         }
-        Origin::Compiled(_) | Origin::Evaluated(_) => false,
+        Origin::Compiled(_) | Origin::Evaluated(_) => function.is_formula,
     }
 }
 
 /// The fill function: an item that stands for the results which an empty array calls for none of.
 ///
-/// It is the function itself if that has no effect and accepts the items. A defined function is called only if the dialect says so.
+/// It is the function itself if that has no effect and accepts the items. Any other is called only if the dialect
+/// says so.
 pub fn fill(context: &mut Context, function: &Function, left: Option<Value>, right: Value) -> Result<Value> {
-    if !is_pure(function) && !context.dialect.calls_operand_for_fill {
+    let item = if context.dialect.calls_operand_for_fill {
+        attempt(context, function, left, right)
+    } else if is_pure(function) {
+        let evaluator = context.evaluator.take();
+        let item = attempt(context, function, left, right);
+        context.evaluator = evaluator;
+        item
+    } else {
         return right.typical();
-    }
-    Ok(attempt(context, function, left, right)?.unwrap_or(Value::Int(0)))
+    };
+    Ok(item?.unwrap_or(Value::Int(0)))
 }
 
 /// The result of a call, or nothing if it ends in an error that a program could trap.
@@ -111,7 +119,10 @@ pub fn attempt(
     left: Option<Value>,
     right: Value,
 ) -> Result<Option<Value>> {
-    match function.call(context, left, Some(right)) {
+    context.traps += 1;
+    let result = function.call(context, left, Some(right));
+    context.traps -= 1;
+    match result {
         Err(error) if error.kind.can_be_trapped() => Ok(None),
         result => result,
     }
