@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use aplc_runtime::{NameId, Value};
+use aplc_runtime::{Element, NameId, Value};
 
 use crate::{BlockId, Change, Function, Op, Program, Site, Temp, Terminator};
 
@@ -44,7 +44,7 @@ impl Program {
             Value::Int(n) => n.to_string(),
             Value::Float(x) => format!("{x:?}"),
             Value::Char(c) => format!("{:?}", char::from_u32(*c).unwrap_or_default()),
-            _ if value.len() > 16 || !value.element().is_number() => match value.text() {
+            _ if value.len() > 16 || value.element() > Element::F64 => match value.text() {
                 Ok(text) if value.rank() == 1 && value.len() <= 60 => format!("{text:?}"),
                 _ => format!("array{:?}", value.shape()),
             },

@@ -4,18 +4,29 @@ use std::sync::Mutex;
 
 use aplc_ir::FunctionId;
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::{CompiledCode, Context};
 use cranelift_module::{FuncId, Module as _, ModuleReloc};
 
-use super::Unit;
+use super::{Job, Unit};
 use crate::profile::{Map, Piece};
 use crate::{Compiled, Product, dwarf};
 
 /// What Cranelift has made of a function.
-pub(super) type Machined = (FuncId, cranelift_codegen::Context);
+pub(super) struct Machined {
+    pub id: FuncId,
+    pub code: CompiledCode,
+    pub relocations: Vec<ModuleReloc>,
+}
 
-pub(super) fn relocations((id, context): &Machined) -> Vec<ModuleReloc> {
-    let found = context.compiled_code().map_or(&[][..], |code| code.buffer.relocs());
-    found.iter().map(|found| ModuleReloc::from_mach_reloc(found, &context.func, *id)).collect()
+/// Keeps none of Cranelift's working data, which is many times the size of the code.
+fn machine(context: &mut Context, job: Job, isa: &dyn TargetIsa) -> Result<Machined, String> {
+    context.clear();
+    context.func = job.function;
+    context.compile(isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+    let code = context.take_compiled_code().ok_or("it has no code")?;
+    let relocation = |found| ModuleReloc::from_mach_reloc(found, &context.func, job.id);
+    Ok(Machined { id: job.id, relocations: code.buffer.relocs().iter().map(relocation).collect(), code })
 }
 
 impl Unit<'_> {
@@ -34,11 +45,11 @@ impl Unit<'_> {
         jobs.sort_by_key(|job| job.function.dfg.num_insts());
         let (waiting, done, isas) = (Mutex::new(jobs), Mutex::new(Vec::new()), &self.isas);
         let work = || {
+            let mut context = Context::new();
             while let Some(job) = waiting.lock().ok().and_then(|mut jobs| jobs.pop()) {
-                let mut context = cranelift_codegen::Context::for_function(job.function);
-                let outcome = context.compile(&*isas[job.effort as usize], &mut ControlPlane::default());
-                let outcome = outcome.map(drop).map_err(|error| format!("{:?}", error.inner));
-                _ = done.lock().map(|mut done| done.push((job.id, context, outcome)));
+                let (id, isa) = (job.id, &*isas[job.effort as usize]);
+                let outcome = machine(&mut context, job, isa);
+                _ = done.lock().map(|mut done| done.push((id, outcome)));
             }
         };
         std::thread::scope(|scope| {
@@ -48,15 +59,14 @@ impl Unit<'_> {
         });
         let mut done = done.into_inner().map_err(|_| "a compiling thread failed")?;
         done.sort_by_key(|(id, ..)| *id);
-        let named = |(id, context, outcome): (_, _, Result<(), String>)| match outcome {
-            Ok(()) => Ok((id, context)),
-            Err(problem) => Err(format!("{}: {problem}", self.name_of(id))),
+        let named = |(id, outcome): (_, Result<_, String>)| {
+            outcome.map_err(|problem| format!("{}: {problem}", self.name_of(id)))
         };
         done.into_iter().map(named).collect()
     }
 
     /// The source of a form's code.
-    fn piece(&self, function: FunctionId, code: &cranelift_codegen::CompiledCode) -> Piece {
+    fn piece(&self, function: FunctionId, code: &CompiledCode) -> Piece {
         let spans = code.buffer.get_srclocs_sorted().iter();
         let sites =
             spans.filter_map(|span| Some((span.start, *self.sites.list.get(span.loc.bits() as usize)?)));
@@ -65,20 +75,14 @@ impl Unit<'_> {
 
     fn object_file(mut self) -> Result<Compiled, String> {
         let (mut pieces, mut frames) = (Vec::new(), Vec::new());
-        for machined @ (id, context) in &self.compile_all()? {
-            let code = context.compiled_code().ok_or("a function has no code")?;
+        for Machined { id, code, relocations } in &self.compile_all()? {
             pieces.extend(self.owners.get(id).map(|function| self.piece(*function, code)));
             if self.options.debug {
                 let frame = code.create_unwind_info(&*self.isas[0]).map_err(|error| error.to_string())?;
                 frames.extend(frame.map(|frame| (*id, frame)));
             }
             self.object
-                .define_function_bytes(
-                    *id,
-                    code.buffer.alignment.into(),
-                    code.code_buffer(),
-                    &relocations(machined),
-                )
+                .define_function_bytes(*id, code.buffer.alignment.into(), code.code_buffer(), relocations)
                 .map_err(|error| error.to_string())?;
         }
         for (id, code) in &self.assembled {

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use cranelift_codegen::ir;
 use cranelift_module::{FuncId, ModuleReloc, ModuleRelocTarget};
 
-use super::finish::{Machined, relocations};
+use super::finish::Machined;
 use super::{Job, Unit};
 
 impl Unit<'_> {
@@ -41,18 +41,17 @@ impl Unit<'_> {
 
     pub(super) fn assembly_text(&self, functions: &[Machined]) -> String {
         let mut text = String::new();
-        let symbol = |found: ModuleReloc| match found.name {
+        let symbol = |found: &ModuleReloc| match found.name {
             ModuleRelocTarget::User { namespace: 0, index } => {
                 (found.offset, self.name_of(FuncId::from_u32(index)))
             }
             ModuleRelocTarget::LibCall(call) => (found.offset, call.to_string()),
             _ => (found.offset, "data".to_owned()),
         };
-        for machined @ (id, context) in functions {
-            let Some(code) = context.compiled_code() else { continue };
+        for Machined { id, code, relocations } in functions {
             let spans = code.buffer.get_srclocs_sorted().iter();
             let lines = spans.filter_map(|span| Some((span.start, self.line_of(span.loc)?))).collect();
-            let symbols = relocations(machined).into_iter().map(symbol).collect();
+            let symbols = relocations.iter().map(symbol).collect();
             write_code(&mut text, &self.name_of(*id), code.code_buffer(), lines, symbols);
         }
         for (id, code) in &self.assembled {
