@@ -51,6 +51,8 @@ impl Program {
 pub struct Batch {
     pub dialect: &'static str,
     pub cpu: &'static str,
+    /// Whether the verifiers run, which add a third to the time.
+    pub is_verified: bool,
     traits: Vec<&'static str>,
 }
 
@@ -59,9 +61,14 @@ impl Batch {
         let mut random = Rng::with_seed(!seed);
         let dialect =
             ["apl2", "apl2", "apl2", "apl2", "apl2", "dyalog", "dyalog", "apl700"][seed as usize % 8];
-        let traits = [("origin", 2), ("tolerance", 3), ("dynamic", 4)];
+        let traits = [("origin", 2), ("tolerance", 3), ("dynamic", 6)];
         let traits = traits.into_iter().filter(|(_, odds)| random.u8(..odds) == 0).map(|(name, _)| name);
-        Self { dialect, traits: traits.collect(), cpu: ["native", "native", "baseline"][random.usize(..3)] }
+        Self {
+            dialect,
+            traits: traits.collect(),
+            is_verified: random.u8(..4) == 0,
+            cpu: ["native", "native", "baseline"][random.usize(..3)],
+        }
     }
 
     fn has(&self, name: &str) -> bool {
@@ -164,58 +171,68 @@ impl<'a> Generator<'a> {
         (0..self.random.usize(counts)).map(|_| statement(self)).collect()
     }
 
-    fn main_function(&mut self) -> (String, Vec<String>) {
+    /// The statements that give the variables their first values. Compiling takes most of the time, so those that
+    /// `is_used` denies are left out.
+    fn start(&mut self, is_used: impl Fn(&str) -> bool) -> Vec<String> {
         let nests = self.batch.dialect != "apl700";
-        let mut header = "P# N;I;J;K;X;Y;Q;L;U;V;W;B;T;M;G".to_owned();
-        let mut body = vec![
-            "I←3 ⋄ J←N ⋄ K←¯2 ⋄ X←1.5 ⋄ Y←0 ⋄ Q←N ⋄ L←⍳0 ⋄ H#←0 ⋄ A#←1 2 3".to_owned(),
-            "U←¯50+101|37×⍳N ⋄ V←30011|(⍳N)×⍳N ⋄ W←0.125×U ⋄ B←0=3|U".to_owned(),
-            format!("T←N⍴'abacus' ⋄ M←(N,3)⍴V ⋄ G←{}", if nests { "(1 2 3)(4 5)(,6)" } else { "4 5" }),
+        let mut body = vec!["I←3 ⋄ J←N ⋄ K←¯2 ⋄ X←1.5 ⋄ Y←0 ⋄ Q←N ⋄ L←⍳0 ⋄ H#←0 ⋄ A#←1 2 3"];
+        // Odds, a statement, and the variables that it is for. `N` is read at run time, so nothing is known of what
+        // comes from it. A value that has been through an array of mixed items has not even a type.
+        let choices = [
+            (1, "U←¯50+101|37×⍳N", "UWB"),
+            (1, "V←30011|(⍳N)×⍳N", "VM"),
+            (1, "W←0.125×U", "W"),
+            (1, "B←0=3|U", "B"),
+            (1, "T←N⍴'abacus'", "T"),
+            (1, "M←(N,3)⍴V", "M"),
+            (1, if nests { "G←(1 2 3)(4 5)(,6)" } else { "G←4 5" }, "G"),
+            (2, "I←I+2|N ⋄ K←K-3|N ⋄ X←X+0.25×N", "IKX"),
+            (4, "V←V+(«edge»-30011)×0<N", "V"),
+            (4, if nests { "(I X)←2↓'a' 'bc' I X" } else { "" }, "IX"),
+            (4, if nests { "U←▷1↓'bc' U" } else { "" }, "U"),
+            (4, if nests { "W←▷1↓'bc' W" } else { "" }, "W"),
         ];
-        if self.batch.has("origin") && !self.one_in(3) {
-            header += ";⎕IO";
-            body.insert(0, format!("⎕IO←{}", self.random.u8(..2)));
+        for (odds, statement, names) in choices {
+            if self.one_in(odds) && (0..names.len()).any(|n| is_used(&names[n..=n])) {
+                body.push(statement);
+            }
         }
-        if self.batch.has("tolerance") && self.one_in(2) {
-            header += ";⎕CT";
-            body.push(self.fill("⎕CT←«tolerance»", 0));
-        }
-        // `N` is read at run time, so nothing is known of these but that they are numbers.
-        if self.one_in(2) {
-            body.push("I←I+2|N ⋄ K←K-3|N ⋄ X←X+0.25×N".to_owned());
-        }
-        if self.one_in(4) {
-            body.push(self.fill("V←V+(«edge»-30011)×0<N", 0));
-        }
-        // A value that has been through an array of mixed items has no known type.
-        if nests && self.one_in(3) {
-            body.push("(I X U W)←2↓'a' 'bc' I X U W".to_owned());
-        }
-        body.extend(self.statements(1..7));
-        body.push("W1# ⋄ W2#".to_owned());
-        // What is not shown need not be computed.
-        let shown = ["I,J,K", "X", "Y", "H#,A#", "U", "V", "W", "B", "M", "G", "L", "T", "Q"];
-        body.extend(shown.into_iter().filter(|_| !self.one_in(3)).map(|shown| format!("SHOW {shown}")));
-        (header, body)
+        body.into_iter().map(|statement| self.fill(statement, 0)).collect()
     }
 
     pub fn program(&mut self, seed: u64) -> Program {
         (self.random, self.labels) = (Rng::with_seed(seed), 0);
-        let mut functions = vec![self.main_function()];
-        // Compiling takes most of the time, so only the functions that are called are written.
-        let is_called = |functions: &[(String, Vec<String>)], name: &str| {
-            functions.iter().flat_map(|(_, body)| body).any(|statement| statement.contains(name))
-        };
-        let mut others = CALLED.to_vec();
-        while let Some(place) = others.iter().position(|(name, ..)| is_called(&functions, name)) {
+        let mut body = self.statements(1..6);
+        body.push(["W1#", "W1# ⋄ W2#"][self.random.usize(..2)].to_owned());
+        let (mut text, mut functions, mut others) = (body.join("⏎"), Vec::new(), CALLED.to_vec());
+        while let Some(place) = others.iter().position(|(name, ..)| text.contains(name)) {
             let ((_, header, template), depth) = (others.remove(place), self.random.usize(1..3));
-            functions.push((header.to_owned(), vec![self.fill(template, depth)]));
+            let statement = self.fill(template, depth);
+            text += &format!("⏎{statement}");
+            functions.push((header.to_owned(), vec![statement]));
         }
+        let is_used = |name: &str| text.split(|c: char| !c.is_ascii_alphanumeric()).any(|word| word == name);
+        body.splice(..0, self.start(is_used));
+        // What is not shown need not be computed.
+        let shown = "I J K X Y Q L U V W B T M G H# A#".split(' ').filter(|name| is_used(&name[..1]));
+        body.extend(shown.filter(|_| !self.one_in(5)).map(|name| format!("SHOW {name}")));
+
+        let mut header = "P# N;I;J;K;X;Y;Q;L;U;V;W;B;T;M;G".to_owned();
+        for (name, variable, value) in [("origin", "⎕IO", "«origin»"), ("tolerance", "⎕CT", "«tolerance»")]
+        {
+            if self.batch.has(name) && !self.one_in(3) {
+                header += &format!(";{variable}");
+                body.insert(0, self.fill(&format!("{variable}←{value}"), 0));
+            }
+        }
+        functions.insert(0, (header, body));
         let first = if self.batch.dialect == "dyalog" { "⊃" } else { "↑" };
-        for text in functions.iter_mut().flat_map(|(header, body)| body.iter_mut().chain([header])) {
-            *text = text.replace('⏎', "\n").replace('▷', first);
+        for statement in functions.iter_mut().flat_map(|(_, body)| body) {
+            *statement = statement.replace('⏎', "\n").replace('▷', first);
         }
-        let lengths = if self.one_in(40) { &LONG_LENGTHS[..] } else { &LENGTHS };
+        // An operand may pass over a whole array for each item.
+        let is_linear = !text.contains("}¨") && !text.contains("∘.{");
+        let lengths = if is_linear && self.one_in(30) { &LONG_LENGTHS[..] } else { &LENGTHS };
         Program { number: seed, length: lengths[self.random.usize(..lengths.len())], functions }
     }
 }

@@ -92,7 +92,11 @@ fn judge(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Ve
     folder.write("batch.apl", source(programs));
     for flags in [["-O0", "-o", "plain"], ["-O2", "-o", "optimised"]] {
         let common = ["build", "batch.apl", "--dialect", batch.dialect, "--cpu", batch.cpu];
-        let built = folder.aplc(&[&common[..], &flags].concat());
+        let mut build = folder.compiler();
+        if !batch.is_verified {
+            build.env_remove("APLC_VERIFY");
+        }
+        let built = run(build.args(common).args(flags), "");
         if built.status != Some(0) {
             let (first, second) = programs.split_at(programs.len() / 2);
             let halves = [first, second].into_iter().filter(|_| programs.len() > 1);
