@@ -1,5 +1,6 @@
 //! What the fuzz targets check, beyond there being no panic.
 
+use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use aplc_frontend::compile_workspace;
@@ -68,9 +69,9 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
 
 /// Both forms of export can be read, and give back the variables of a workspace that has nothing else.
 pub fn export(workspace: &Workspace) {
-    let variables = |workspace: &Workspace| -> Option<Vec<Value>> {
+    let variables = |workspace: &Workspace| -> Option<BTreeMap<String, Value>> {
         let value = |content: &Content| match content {
-            Content::Variable(_, value) => Some(value.clone()),
+            Content::Variable(name, value) => Some((name.clone(), value.clone())),
             _ => None,
         };
         workspace.entries.iter().map(|entry| value(&entry.content)).collect()
@@ -85,7 +86,8 @@ pub fn export(workspace: &Workspace) {
             Err(report) => panic!("an export cannot be read: {report}\n{shown}"),
         };
         if let Some((old, new)) = variables(workspace).zip(variables(&copy)) {
-            let is_equal = old.len() == new.len() && old.iter().zip(&new).all(|(old, new)| is_same(old, new));
+            let is_equal = old.keys().eq(new.keys())
+                && old.values().zip(new.values()).all(|(old, new)| is_same(old, new));
             assert!(is_equal, "an export changes {old:?} to {new:?}:\n{shown}");
         }
     }

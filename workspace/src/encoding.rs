@@ -51,7 +51,7 @@ pub fn decode(bytes: &[u8], name: &str, given: Option<Encoding>) -> Decoded {
     }
     let is_binary = without_padding(bytes).contains(&0);
     let utf8 = standard(without_padding(bytes), UTF_8);
-    if utf8.fault.is_none() && !is_binary {
+    if utf8.fault.is_none() && !is_binary && !records::is_own_file(bytes) {
         return utf8;
     }
     let is_transfer = |charset: &&Charset| records::is_transfer(&charset.decode(head), true);

@@ -346,6 +346,13 @@ fn an_exported_script_is_not_taken_for_a_transfer_file() {
 }
 
 #[test]
+fn an_exported_transfer_file_is_not_taken_for_unicode() {
+    let file = as_transfer("'⊢∆'".as_bytes());
+    assert!(str::from_utf8(&file).is_ok());
+    assert_eq!(run(file), "⊢∆\n");
+}
+
+#[test]
 fn a_file_of_two_gigabytes_is_refused() {
     let path = format!("{}/sparse.apl", env!("CARGO_TARGET_TMPDIR"));
     std::fs::File::create(&path).unwrap().set_len(1 << 31).unwrap();

@@ -71,6 +71,12 @@ pub fn is_transfer(text: &str, is_likely: bool) -> bool {
     letters.starts_with(starts_name) && is_record && (is_likely || is_sure)
 }
 
+/// Whether bytes are a file that aplc wrote, in its 8-bit characters. Pairs of those can happen to be UTF-8.
+pub fn is_own_file(bytes: &[u8]) -> bool {
+    let mut records = bytes.split(|byte| b"\r\n".contains(byte)).filter(|record| !record.is_empty());
+    bytes.starts_with(OWN.as_bytes()) && !bytes.is_ascii() && records.all(|record| record.len() == WIDTH)
+}
+
 fn could_be_record(line: &str) -> bool {
     line.is_empty() || line.starts_with(['X', ' ', '*'])
 }
