@@ -76,6 +76,15 @@ pub fn export(workspace: &Workspace) {
         };
         workspace.entries.iter().map(|entry| value(&entry.content)).collect()
     };
+    // Such a line is no APL, and after a function it is read as a part of its listing.
+    let is_numbered = |lines: &[String]| lines.iter().any(|line| line.trim_start().starts_with('['));
+    if workspace
+        .entries
+        .iter()
+        .any(|entry| matches!(&entry.content, Content::Lines(lines) if is_numbered(lines)))
+    {
+        return;
+    }
     let script = write::script(workspace).map(String::into_bytes);
     let transfer = write::transfer(workspace).map(|file| file.bytes);
     for bytes in [script, transfer].into_iter().flatten() {
