@@ -60,7 +60,8 @@ fn build_library(out: &Path) -> PathBuf {
     let versions = fs::read("Cargo.lock").expect("a checkout or a package has a lock file");
     fs::write(directory.join("Cargo.lock"), versions).expect("the lock file can be written");
 
-    let flags: Vec<_> = FLAGS.iter().copied().filter(|flag| is_known(flag)).collect();
+    let known = FLAGS.iter().filter(|flag| is_known(flag)).map(|flag| flag.to_string());
+    let flags: Vec<_> = known.chain(short_paths()).collect();
     let cargo = |arguments: &[&str]| {
         let mut cargo = Command::new(variable("CARGO"));
         cargo.args(arguments).arg("--manifest-path").arg(directory.join("Cargo.toml"));
@@ -77,9 +78,23 @@ fn build_library(out: &Path) -> PathBuf {
     library
 }
 
+/// Where a crate's own build script found it.
+fn source_of(name: &str) -> PathBuf {
+    variable(&format!("DEP_APLC_{}_SOURCE", name.to_uppercase()))
+}
+
+/// Flags that keep this machine's folders out of the messages of panics, and so out of every executable.
+fn short_paths() -> impl Iterator<Item = String> {
+    let downloads =
+        env::var_os("CARGO_HOME").and_then(|home| fs::read_dir(Path::new(&home).join("registry/src")).ok());
+    let others = downloads.into_iter().flatten().flatten().map(|entry| (entry.path(), "crates"));
+    let ours = SOURCES.into_iter().chain(["archive"]).map(|name| (source_of(name), name));
+    others.chain(ours).map(|(folder, name)| format!("--remap-path-prefix={}={name}", folder.display()))
+}
+
 fn manifest() -> String {
     let source = |name: &str| {
-        let source = variable(&format!("DEP_APLC_{}_SOURCE", name.to_uppercase()));
+        let source = source_of(name);
         println!("cargo::rerun-if-changed={}", source.join("src").display());
         println!("cargo::rerun-if-changed={}", source.join("Cargo.toml").display());
         source.display().to_string().replace('\\', "\\\\").replace('"', "\\\"")
