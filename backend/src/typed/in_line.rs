@@ -11,7 +11,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::Lower;
-use super::fused::Meeting;
+use super::fused::{Meeting, sources};
 use crate::held::Held;
 
 /// A larger region is not worth a second copy of its code.
@@ -45,14 +45,31 @@ impl Lower<'_, '_, '_> {
         if self.form.fixed_origin { self.int(1) } else { self.context_word(interface::layout::INDEX_ORIGIN) }
     }
 
+    /// Whether every output, and all that is carried from item to item, has the length of the loop. A vector of one
+    /// item is extended to that length, which only a scalar function may do.
+    fn has_one_length(&self, fused: &Fused, meeting: &Meeting) -> bool {
+        let mut is_long: Vec<bool> = Vec::new();
+        for (node, value) in fused.nodes.iter().zip(&fused.values) {
+            is_long.push(match node.operation {
+                Operation::Input => matches!(self.type_of(*value), Type::Array(..)),
+                Operation::Interval => true,
+                Operation::Monadic | Operation::Dyadic => {
+                    sources(node).any(|source| is_long[source as usize])
+                }
+                _ if sources(node).all(|source| is_long[source as usize]) => true,
+                _ => return false,
+            });
+        }
+        fused.values.iter().zip(is_long).all(|(value, is_long)| is_long || !meeting.results.contains(value))
+    }
+
     /// Goes to the meeting if a loop in line can do the work, and otherwise carries on.
     pub(super) fn try_in_line(&mut self, fused: &Fused, meeting: &Meeting) {
-        let has_length = fused.values.iter().zip(&fused.nodes).any(|(value, node)| match node.operation {
-            Operation::Input => matches!(self.type_of(*value), Type::Array(..)),
-            operation => operation == Operation::Interval,
-        });
         let runs_once = self.source().kind == aplc_ir::FunctionKind::Script && !self.in_loop;
-        if has_length && !runs_once && fused.nodes.len() <= MOST_NODES && !self.short_vectors(fused, meeting)
+        if !runs_once
+            && self.has_one_length(fused, meeting)
+            && fused.nodes.len() <= MOST_NODES
+            && !self.short_vectors(fused, meeting)
         {
             self.small_loop(fused, meeting);
         }

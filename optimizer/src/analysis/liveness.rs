@@ -33,7 +33,7 @@ impl Liveness {
                 Op::Store(name, _) => (0, bit(name)),
                 Op::Apply { function, .. } => (called(*function), 0),
                 Op::Niladic(niladic) => (seen(Reach::of_effect(niladic.effect())), 0),
-                Op::ClassesHold(classes) if reaches.unwatched_arrays(classes).next().is_some() => {
+                Op::ClassesHold(classes) if reaches.unwatched(classes).next().is_some() => {
                     (if evaluates { Set::MAX } else { 0 }, 0)
                 }
                 _ => (0, 0),

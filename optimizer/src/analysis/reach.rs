@@ -181,7 +181,7 @@ impl Reaches {
                     Op::Show { .. } => body.effects |= outward,
                     Op::ClassesHold(ref classes) => {
                         let locals = &program.function(id).locals;
-                        if self.unwatched_arrays(classes).any(|name| !locals.contains(&name)) {
+                        if self.unwatched(classes).any(|name| !locals.contains(&name)) {
                             body.effects |= Reach::bit(Effect::Evaluates);
                         }
                     }
@@ -232,10 +232,9 @@ impl Reaches {
         reach
     }
 
-    /// The names that a line takes for arrays and that may have become functions. The evaluator then runs the line.
-    pub fn unwatched_arrays(&self, classes: &[(NameId, Class)]) -> impl Iterator<Item = NameId> {
-        let arrays = classes.iter().filter(|(_, class)| *class == Class::Array).map(|(name, _)| *name);
-        arrays.filter(|name| self.unwatched.contains(name.index()))
+    /// The names of a line whose class the evaluator may have changed unnoticed. It then runs that line.
+    pub fn unwatched(&self, classes: &[(NameId, Class)]) -> impl Iterator<Item = NameId> {
+        classes.iter().map(|(name, _)| *name).filter(|name| self.unwatched.contains(name.index()))
     }
 
     pub fn is_recursive(&self, id: FunctionId) -> bool {

@@ -138,7 +138,9 @@ fn copy_intervals(
         // ⎕IO may have changed since one in another stretch was made.
         let original =
             stretch.iter_mut().rev().find(|(earlier, _)| earlier.results.first() == Some(&argument));
-        if operation_of(form, definitions, interval).is_none()
+        // The checkpoint of what cannot fail may have lost its values.
+        if instruction.failure == Failure::Never
+            || operation_of(form, definitions, interval).is_none()
             || !can_take(operation, place, instruction, Operation::Interval)
         {
             continue;

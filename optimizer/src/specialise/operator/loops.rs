@@ -239,7 +239,13 @@ impl Builder<'_, '_> {
             return Err(Stop::Effect);
         }
         let count = self.count(right);
-        let condition = self.is_positive(count);
+        let mut condition = self.is_positive(count);
+        // The items are the cells only if none is enclosed.
+        if cells == 0 {
+            let is_flat =
+                self.emit(Op::Test(self.type_of(right).clone()), &[right], Type::BOOL, Failure::Never);
+            condition = self.dyadic(Primitive::And, condition, is_flat);
+        }
         self.where_possible(condition, [derived, self.unset, right], |builder| {
             let each = builder.operator(Operator::Each);
             let each = builder.bind(each, &[function]);

@@ -36,8 +36,9 @@ impl Builder<'_, '_> {
         let all: u8 = self.varying.values().sum();
         let outcome = self.apply(function, stand_ins[0], stand_ins[1], false);
         let varying = std::mem::take(&mut self.varying);
-        // The result has the shape of the arrays only if it depends on them all.
-        let result = outcome.ok().filter(|result| varying.get(result) == Some(&all)).ok_or(Stop::Effect)?;
+        // The result has the shape of the arrays only if it depends on them all, and only an instruction tests them.
+        let is_whole = |result: &Value| varying.get(result) == Some(&all) && !stand_ins.contains(result);
+        let result = outcome.ok().filter(is_whole).ok_or(Stop::Effect)?;
         if self.form.blocks.len() != mark.blocks {
             return Err(Stop::Effect);
         }
@@ -64,7 +65,7 @@ impl Builder<'_, '_> {
             instruction.exact = true;
             instruction.arguments.iter_mut().for_each(|side| *side = original(*side));
         }
-        Ok(original(result))
+        Ok(result)
     }
 
     /// Refuses a function that would treat a whole array otherwise than each item. It might leave no instruction
