@@ -79,7 +79,12 @@ fn long_top_levels_are_split() {
 
 #[test]
 fn long_lines_are_wide_and_not_deep() {
-    for line in ["1 ".repeat(100_000), "1+".repeat(20_000) + "1", "A←".repeat(20_000) + "1"] {
+    for line in [
+        "1 ".repeat(100_000),
+        "1+".repeat(20_000) + "1",
+        "A←".repeat(20_000) + "1",
+        format!("⍝ aplc: dialect=dyalog\n{}←1", "A ".repeat(20_000)),
+    ] {
         assert_eq!(program(&line, false).functions.len(), 1);
     }
 }

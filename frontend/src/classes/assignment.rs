@@ -119,15 +119,24 @@ pub fn settle<'a, T, K: Copy>(
             ClassSet::NONE if is_final => ClassSet::ARRAY,
             known => known,
         };
+        // The end of the last strand, and how many arrays it ends with. Its names come together, the first first.
+        let mut arrays = (std::ptr::null(), 0);
         all.retain(|(place, Assignment { name, after, strand, .. })| {
             let modifies = |variable| {
                 classes(table, *place, name) == ClassSet::FUNCTION
                     && known(table, *place, variable) == ClassSet::ARRAY
                     && !(dialect.strands_bind_first && classes(table, *place, variable).is_empty())
             };
-            let is_array =
-                |node| is_target_item(node, &mut |name| known(table, *place, name).contains(Class::Array));
-            !is_final || !after.is_some_and(modifies) && strand.iter().all(is_array)
+            let is_array = |node: &Node| {
+                is_target_item(node, &mut |name| known(table, *place, name).contains(Class::Array))
+            };
+            if !strand.is_empty() && arrays.0 != strand.as_ptr_range().end {
+                arrays = (
+                    strand.as_ptr_range().end,
+                    strand.iter().rev().take_while(|node| is_array(node)).count(),
+                );
+            }
+            !is_final || !after.is_some_and(modifies) && strand.len() <= arrays.1
         });
         let is_certain = |assignment: &Assignment| assignment.after.is_none() && assignment.strand.is_empty();
         let mut order: Vec<_> =
