@@ -87,7 +87,7 @@ const LONG_LENGTHS: [usize; 4] = [16385, 65536, 70001, 131073];
 const WILD: &str = ":Trap 0⏎A←«tiny» ⋄ C←«tiny» ⋄ SHOW «wild»⏎:Else⏎SHOW ⎕ET⏎:EndTrap";
 
 /// The name, header and body of each function that a template may call.
-const CALLED: [(&str, &str, &str); 12] = [
+const CALLED: [(&str, &str, &str); 13] = [
     ("F#", "Z←A F# B;T", "«pure»"),
     ("O#", "Z←(F O#) A", "Z←A F 1 F A"),
     ("S#", "S#", "«seeing»⏎«seeing»"),
@@ -100,6 +100,7 @@ const CALLED: [(&str, &str, &str); 12] = [
     ("Y#", "Z←Y# A;W", "W←1 2 ⋄ Z←⍎A"),
     ("W1#", "W1#;A;C", WILD),
     ("W2#", "W2#;A;C", WILD),
+    ("W3#", "W3#", "SHOW «huge»"),
 ];
 
 #[derive(Default)]
@@ -203,7 +204,7 @@ impl<'a> Generator<'a> {
     pub fn program(&mut self, seed: u64) -> Program {
         (self.random, self.labels) = (Rng::with_seed(seed), 0);
         let mut body = self.statements(1..6);
-        body.push(["W1#", "W1# ⋄ W2#"][self.random.usize(..2)].to_owned());
+        body.push(["W1# ⋄ W3#", "W1# ⋄ W2#"][self.random.usize(..2)].to_owned());
         let (mut text, mut functions, mut others) = (body.join("⏎"), Vec::new(), CALLED.to_vec());
         while let Some(place) = others.iter().position(|(name, ..)| text.contains(name)) {
             let ((_, header, template), depth) = (others.remove(place), self.random.usize(1..3));
