@@ -5,7 +5,21 @@ mod shared;
 
 use std::process::ExitCode;
 
+use aplc_runtime::array::memory::Heap;
 use shared::failure::Failure;
+
+#[global_allocator]
+static HEAP: Heap = Heap { on_failure: out_of_memory };
+
+fn out_of_memory() {
+    aplc_runtime::console::out_of_memory();
+    let message = b"error: the system has too little memory for this workspace\n";
+    // SAFETY: `write` only reads the message, and `_exit` runs no code of ours.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(2)
+    }
+}
 
 /// The compiler recurses as deep as source nests, and as functions call each other.
 const STACK: usize = 512 << 20;

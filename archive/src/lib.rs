@@ -3,11 +3,13 @@
 //! The build script of `aplc` compiles this file as the root of a `staticlib`.
 
 #[cfg(panic = "abort")]
-mod allocator;
-#[cfg(panic = "abort")]
 mod unwinding;
 
 use aplc_runtime::Context;
+use aplc_runtime::array::memory::Heap;
+
+#[global_allocator]
+static HEAP: Heap = Heap { on_failure: aplc_runtime::console::out_of_memory };
 
 /// The one way into the evaluator, so a program that does not call this does not link it.
 #[unsafe(no_mangle)]

@@ -3,7 +3,7 @@
 use aplc_ir::{Program, Source};
 use aplc_runtime::Class;
 use aplc_runtime::dialect::Dialect;
-use aplc_runtime::names::LEXICAL_MARK;
+use aplc_runtime::names::{LEXICAL_MARK, as_written};
 
 use crate::classes::Survey;
 use crate::lower::Lowerer;
@@ -28,8 +28,7 @@ pub type Host<'a> = &'a dyn Fn(&str) -> Option<Holding>;
 pub fn text(text: &str, scope: &[&str], host: Host, dialect: &'static Dialect) -> Program {
     let lines: Vec<_> = text.lines().collect();
     let items = [Item { source: 0, kind: ItemKind::Lines(Line::read_all(&lines, 1)) }];
-    let spelling =
-        |name: &str| scope.iter().copied().find(|spelling| crate::lower::written(spelling) == name);
+    let spelling = |name: &str| scope.iter().copied().find(|spelling| as_written(spelling) == name);
     let host = |name: &str| host(spelling(name).unwrap_or(name));
     let source = Source { name: "⍎".into(), lines: lines.iter().map(|line| (*line).to_owned()).collect() };
     lower(&items, scope, source, &host, dialect, Aids::default())

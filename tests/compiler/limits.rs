@@ -80,6 +80,22 @@ fn a_source_file_is_under_two_gigabytes() {
 }
 
 #[test]
+fn a_chain_of_five_thousand_functions_is_analysed() {
+    let chain: String = (0..5000).map(|n| format!("∇Z←F{n} X\nZ←1+F{} X\n∇\n", n + 1)).collect();
+    let folder = Folder::new();
+    folder.write("chain.apl", chain + "F5000←{⍵}\nF0 1\n");
+    let ir = run_capped(folder.compiler().args(["build", "chain.apl", "-O0", "--emit", "ir"])).success();
+    assert!(ir.contains("F4999"));
+}
+
+#[test]
+fn a_compiler_that_runs_out_of_memory_says_so() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("large.apl")).unwrap().set_len((1 << 31) - 1).unwrap();
+    run_capped(folder.compiler().args(["build", "large.apl"])).fails(2, &["too little memory"]);
+}
+
+#[test]
 fn a_long_line_of_data_compiles() {
     check(&format!("+/{}\n", "1 2 ".repeat(100_000)), "300000\n");
 }

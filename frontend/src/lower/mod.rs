@@ -32,7 +32,6 @@ use crate::syntax::{Fault, Name, Position};
 use crate::{Compilation, Diagnostic, Severity};
 use frame::Frame;
 pub use meaning::Settings;
-pub use scope::written;
 
 /// A file that is not APL would otherwise give a warning for every line.
 const MAX_WARNINGS: usize = 100;

@@ -1,7 +1,7 @@
 //! Which slot a name stands for: a local of a dfn around it, or else the dynamic name.
 
 use aplc_runtime::NameId;
-use aplc_runtime::names::LEXICAL_MARK;
+use aplc_runtime::names::{LEXICAL_MARK, as_written};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
@@ -30,16 +30,12 @@ pub enum Scope {
     Free,
 }
 
-/// A name as it was written.
-pub fn written(spelling: &str) -> &str {
-    spelling.split(LEXICAL_MARK).next().unwrap_or_default()
-}
-
 impl Lowerer<'_> {
     /// Lowers for a program that is running, where these lexical names can be seen.
     pub fn run_late(&mut self, scope: &[&str]) {
         let level = |spelling: &&str| spelling.split_once(LEXICAL_MARK)?.1.strip_prefix(LATE)?.parse().ok();
-        let spellings = scope.iter().map(|spelling| (written(spelling).into(), (*spelling).into())).collect();
+        let spellings =
+            scope.iter().map(|spelling| (as_written(spelling).into(), (*spelling).into())).collect();
         self.late = Some(Late { spellings, level: scope.iter().filter_map(level).max().unwrap_or(0) });
     }
 

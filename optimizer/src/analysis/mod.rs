@@ -16,6 +16,9 @@ pub use self::reach::{Reach, Reaches};
 use crate::constants::{Constant, ConstantId, Constants};
 use crate::typed::Type;
 
+/// A function whose guesses are tested is built up to three times from there on, so large ones are not.
+const LARGEST_GUESSED: usize = 1200;
+
 pub struct Analysis {
     pub functions: Vec<Facts>,
     pub reaches: Reaches,
@@ -64,6 +67,7 @@ impl Analysis {
         program.function_ids().for_each(|id| _ = constants.intern(Constant::Defined(id)));
         let functions = program.function_ids().zip(flows).map(|(id, flow)| {
             let function = program.function(id);
+            let size = flow.order.iter().map(|block| function.block(*block).instructions.len()).sum();
             Facts {
                 liveness: Liveness::of(id, function, &flow, &reaches),
                 constants: function
@@ -72,9 +76,13 @@ impl Analysis {
                     .map(|block| constant_temps(block, constants, needs_scope))
                     .collect(),
                 last_uses: function.blocks.iter().map(last_uses).collect(),
-                guesses: guess::guesses(function),
+                guesses: if size <= LARGEST_GUESSED {
+                    guess::guesses(function)
+                } else {
+                    FxHashMap::default()
+                },
                 needs_scope: needs_scope(id),
-                size: flow.order.iter().map(|block| function.block(*block).instructions.len()).sum(),
+                size,
                 flow,
             }
         });

@@ -205,13 +205,16 @@ impl Reaches {
         for id in program.function_ids() {
             self.callees[id.0 as usize].iter().for_each(|callee| callers[callee.0 as usize].push(id));
         }
-        let mut waiting: std::collections::BTreeSet<FunctionId> = program.function_ids().collect();
-        while let Some(id) = waiting.pop_first() {
+        // With callees first, only a cycle of calls needs a second visit.
+        let places = postorder_places(&self.callees);
+        let entry = |id: FunctionId| (places[id.0 as usize], id);
+        let mut waiting: std::collections::BTreeSet<_> = program.function_ids().map(entry).collect();
+        while let Some((_, id)) = waiting.pop_first() {
             let mut body = self.bodies[id.0 as usize].clone();
             self.callees[id.0 as usize].iter().for_each(|callee| body.include(&self.call(program, *callee)));
             if body != self.bodies[id.0 as usize] {
                 self.bodies[id.0 as usize] = body;
-                waiting.extend(&callers[id.0 as usize]);
+                waiting.extend(callers[id.0 as usize].iter().copied().map(entry));
             }
         }
         self.bodies = program.function_ids().map(|id| self.call(program, id)).collect();
@@ -255,6 +258,21 @@ impl Reaches {
         targets.functions.iter().for_each(|callee| reach.include(&self.of_function(*callee)));
         reach
     }
+}
+
+/// For each function, its place in an order that has it after those that it calls, unless they call it.
+fn postorder_places(callees: &[Vec<FunctionId>]) -> Vec<usize> {
+    let (mut places, mut seen, mut next) = (vec![0; callees.len()], vec![false; callees.len()], 0);
+    let mut stack: Vec<_> = (0..callees.len()).map(|id| (id, false)).collect();
+    while let Some((id, is_finished)) = stack.pop() {
+        if is_finished {
+            (places[id], next) = (next, next + 1);
+        } else if !std::mem::replace(&mut seen[id], true) {
+            stack.push((id, true));
+            stack.extend(callees[id].iter().map(|callee| (callee.0 as usize, false)));
+        }
+    }
+    places
 }
 
 /// The targets of each temporary of a block; what it stores or passes as operands is added to `held`.

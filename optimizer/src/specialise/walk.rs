@@ -12,9 +12,6 @@ use super::state::Place;
 use crate::analysis::Facts;
 use crate::typed::{Contents, Failure, Op, Range, Scalar, Type, Value};
 
-/// A function whose guesses are tested is built up to three times from there on, so large ones are not.
-const LARGEST_GUESSED: usize = 1200;
-
 /// The track of the blocks before the guesses are tested. Each set of guesses has a later one, and the last
 /// is for where none held.
 const UNTESTED: u8 = 0;
@@ -149,7 +146,7 @@ impl<'a> Builder<'_, 'a> {
     /// Tests once the guesses at names of unknown type, and carries on separately where they hold and where
     /// they do not. Gives whether there were any.
     fn test_guesses(&mut self, walk: &mut Walk) -> Step<bool> {
-        if self.depth > 0 || walk.track != UNTESTED || walk.facts.size > LARGEST_GUESSED {
+        if self.depth > 0 || walk.track != UNTESTED {
             return Ok(false);
         }
         let guess = |(name, value): (NameId, Value), integers: bool| {

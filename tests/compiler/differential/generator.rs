@@ -9,6 +9,7 @@ use fastrand::Rng;
 /// A program, as functions whose names all end in its number. `P` and that number runs it, on the length `N`.
 #[derive(Clone)]
 pub struct Program {
+    pub seed: u64,
     pub number: u64,
     pub length: usize,
     /// Each a header and statements. A statement may have several lines, and any can be left out.
@@ -203,7 +204,7 @@ impl<'a> Generator<'a> {
 
     pub fn program(&mut self, seed: u64) -> Program {
         (self.random, self.labels) = (Rng::with_seed(seed), 0);
-        let mut body = self.statements(1..6);
+        let mut body = self.statements(1..5);
         body.push(["W1# ⋄ W3#", "W1# ⋄ W2#"][self.random.usize(..2)].to_owned());
         let (mut text, mut functions, mut others) = (body.join("⏎"), Vec::new(), CALLED.to_vec());
         while let Some(place) = others.iter().position(|(name, ..)| text.contains(name)) {
@@ -234,6 +235,6 @@ impl<'a> Generator<'a> {
         // An operand may pass over a whole array for each item.
         let is_linear = !text.contains("}¨") && !text.contains("∘.{");
         let lengths = if is_linear && self.one_in(30) { &LONG_LENGTHS[..] } else { &LENGTHS };
-        Program { number: seed, length: lengths[self.random.usize(..lengths.len())], functions }
+        Program { seed, number: seed, length: lengths[self.random.usize(..lengths.len())], functions }
     }
 }

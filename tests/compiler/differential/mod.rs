@@ -11,16 +11,15 @@ use crate::common::{Folder, Outcome, capped, run};
 use crate::{EVALUATOR, evaluator_input};
 
 const PRELUDE: &str = include_str!("prelude.apl");
-const BATCH: u64 = 40;
+const BATCH: u64 = 50;
 /// A run stops after this many, which are likely to have one cause.
 const MOST_FAULTS: usize = 3;
 
-/// How the optimised executable runs. The check of memory replaces the pools, so it has a run of its own.
-const RUNS: [&[(&str, &str)]; 3] = [
-    &[("APL_THREADS", "1")],
-    &[("APL_THREADS", "3"), ("APL_CPU", "avx2")],
-    &[("APL_THREADS", "3"), ("APL_CHECK_MEMORY", "1")],
-];
+/// How the optimised executable runs. The check of memory replaces the pools, so one run is without it.
+fn runs(program: &Program) -> [[(&str, &str); 2]; 2] {
+    let kernels = ["avx512", "avx2", "avx512", "portable"][program.seed as usize % 4];
+    [[("APL_THREADS", "1"), ("APL_CPU", kernels)], [("APL_THREADS", "3"), ("APL_CHECK_MEMORY", "1")]]
+}
 
 /// The input gives the place of a program in the batch, then its argument.
 fn source(programs: &[Program]) -> String {
@@ -117,12 +116,12 @@ fn judge(batch: &Batch, programs: &[Program], evaluators: &mut Evaluators) -> Ve
         if !matches!(plain.status, Some(0 | 1)) {
             return Verdict::Differ(format!("-O0 ends with {:?}: {}", plain.status, plain.errors));
         }
-        let optimised = |variables: &&[_]| {
+        let optimised = |variables: &[_; 2]| {
             let other = compiled("optimised", variables);
             difference(&plain, &other, true)
                 .map(|(line, how)| (other.status, line, format!("optimised with {variables:?}, {how}")))
         };
-        let found = RUNS.iter().find_map(optimised).or_else(|| {
+        let found = runs(program).iter().find_map(optimised).or_else(|| {
             let other = evaluators.run(batch, program, "");
             difference(&plain, &other, false)
                 .map(|(line, how)| (other.status, line, format!("evaluated, {how}")))
@@ -164,7 +163,7 @@ fn shrink(batch: &Batch, mut program: Program, evaluators: &mut Evaluators) -> O
 #[test]
 fn optimised_code_agrees_with_plain_and_evaluated_code() {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect("a number"));
-    let (first, count): (u64, u64) = (setting("APLC_FIRST", 0), setting("APLC_PROGRAMS", 320));
+    let (first, count): (u64, u64) = (setting("APLC_FIRST", 0), setting("APLC_PROGRAMS", 400));
     let mut evaluators = Evaluators(Folder::new(), HashMap::new());
     let (mut tally, mut faults) = (BTreeMap::<Verdict, u64>::new(), 0);
     for number in first / BATCH..(first + count).div_ceil(BATCH) {

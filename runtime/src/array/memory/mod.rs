@@ -7,6 +7,7 @@
 
 pub(crate) mod audit;
 mod cap;
+mod heap;
 mod mappings;
 mod pages;
 
@@ -16,6 +17,7 @@ use std::ptr::{self, NonNull};
 pub(super) use self::cap::full;
 pub(crate) use self::cap::granted;
 pub use self::cap::{check_room, limit, set_limit};
+pub use self::heap::Heap;
 use self::mappings::map;
 use self::pages::{PAGE, Pages};
 use crate::Result;
