@@ -1,6 +1,7 @@
 //! The code of a specialised form: its blocks, and the references that its values own.
 
 mod arithmetic;
+mod change;
 mod exit;
 mod fused;
 mod in_line;

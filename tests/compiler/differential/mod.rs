@@ -78,6 +78,8 @@ impl Evaluators {
 fn difference(plain: &Outcome, other: &Outcome, whole_report: bool) -> Option<(usize, String)> {
     let [expected, found] = [plain, other].map(|outcome| {
         let report = outcome.errors.lines().take(if whole_report { usize::MAX } else { 1 });
+        // The bytes that are asked for depend on the allocator.
+        let report = report.map(|line| if line.starts_with("WS FULL") { "WS FULL" } else { line });
         let lines = outcome.output.lines().chain(report).map(str::to_owned);
         lines.chain([format!("status {:?}", outcome.status)]).collect::<Vec<_>>()
     });
