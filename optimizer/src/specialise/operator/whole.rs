@@ -57,8 +57,12 @@ impl Builder<'_, '_> {
                 varying.contains_key(side) || matches!(self.form.types[side.index()], Type::Scalar(_))
             };
             // An array turns to floats as a whole, where each item alone might have stayed exact.
-            let exact = instruction.results.iter().all(|value| leaf(value) == Leaf::Float)
-                || instruction.arguments.iter().all(|side| leaf(side) != Leaf::Number);
+            let gives_floats = instruction.results.iter().all(|value| leaf(value) == Leaf::Float);
+            let is_given = |side: &Value| stand_ins.contains(side) || !varying.contains_key(side);
+            let exact = instruction
+                .arguments
+                .iter()
+                .all(|side| leaf(side) != Leaf::Number || gives_floats && is_given(side));
             if !scalar || !exact || !instruction.arguments.iter().all(pairs) {
                 return Err(Stop::Effect);
             }
