@@ -79,7 +79,7 @@ fn difference(plain: &Outcome, other: &Outcome, whole_report: bool) -> Option<(u
     let [expected, found] = [plain, other].map(|outcome| {
         let report = outcome.errors.lines().take(if whole_report { usize::MAX } else { 1 });
         // The bytes that are asked for depend on the allocator.
-        let report = report.map(|line| if line.starts_with("WS FULL") { "WS FULL" } else { line });
+        let report = report.map(|line| line.split_once(": no room for").map_or(line, |(name, _)| name));
         let lines = outcome.output.lines().chain(report).map(str::to_owned);
         lines.chain([format!("status {:?}", outcome.status)]).collect::<Vec<_>>()
     });
