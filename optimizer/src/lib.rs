@@ -8,6 +8,7 @@
 
 pub mod analysis;
 pub mod constants;
+mod graph;
 mod infer;
 mod passes;
 mod specialise;

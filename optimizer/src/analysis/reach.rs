@@ -8,6 +8,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::Flow;
+use crate::graph::postorder;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Reach {
@@ -206,7 +207,9 @@ impl Reaches {
             self.callees[id.0 as usize].iter().for_each(|callee| callers[callee.0 as usize].push(id));
         }
         // With callees first, only a cycle of calls needs a second visit.
-        let places = postorder_places(&self.callees);
+        let (count, mut places) = (self.callees.len(), vec![0; self.callees.len()]);
+        let order = postorder(count, 0..count, |id| self.callees[id].iter().map(|callee| callee.0 as usize));
+        order.into_iter().enumerate().for_each(|(place, id)| places[id] = place);
         let entry = |id: FunctionId| (places[id.0 as usize], id);
         let mut waiting: std::collections::BTreeSet<_> = program.function_ids().map(entry).collect();
         while let Some((_, id)) = waiting.pop_first() {
@@ -258,21 +261,6 @@ impl Reaches {
         targets.functions.iter().for_each(|callee| reach.include(&self.of_function(*callee)));
         reach
     }
-}
-
-/// For each function, its place in an order that has it after those that it calls, unless they call it.
-fn postorder_places(callees: &[Vec<FunctionId>]) -> Vec<usize> {
-    let (mut places, mut seen, mut next) = (vec![0; callees.len()], vec![false; callees.len()], 0);
-    let mut stack: Vec<_> = (0..callees.len()).map(|id| (id, false)).collect();
-    while let Some((id, is_finished)) = stack.pop() {
-        if is_finished {
-            (places[id], next) = (next, next + 1);
-        } else if !std::mem::replace(&mut seen[id], true) {
-            stack.push((id, true));
-            stack.extend(callees[id].iter().map(|callee| (callee.0 as usize, false)));
-        }
-    }
-    places
 }
 
 /// The targets of each temporary of a block; what it stores or passes as operands is added to `held`.

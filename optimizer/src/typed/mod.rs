@@ -16,6 +16,7 @@ pub use types::{Callee, Code, Contents, Leaf, SHORT, Scalar, Type};
 pub use verify::verify;
 
 use crate::constants::ConstantId;
+use crate::graph::postorder;
 
 macro_rules! ids {
     ($($name:ident $prefix:literal)*) => {$(
@@ -278,20 +279,13 @@ impl Form {
 
     /// The blocks that can be reached, each after those that dominate it.
     pub fn order(&self) -> Vec<BlockId> {
-        let (mut seen, mut order) = (vec![false; self.blocks.len()], Vec::new());
-        let mut stack = vec![(BlockId(0), false)];
-        while let Some((block, finished)) = stack.pop() {
-            if finished {
-                order.push(block);
-            } else if !std::mem::replace(&mut seen[block.index()], true) {
-                stack.push((block, true));
-                stack.extend(
-                    self.blocks[block.index()].terminator.successors().into_iter().map(|next| (next, false)),
-                );
-            }
-        }
-        order.reverse();
-        order
+        let successors =
+            |block: usize| self.blocks[block].terminator.successors().into_iter().map(BlockId::index);
+        postorder(self.blocks.len(), 0..1, successors)
+            .into_iter()
+            .rev()
+            .map(|block| BlockId(block as u32))
+            .collect()
     }
 }
 
