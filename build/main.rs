@@ -31,11 +31,13 @@ fn variable(name: &str) -> PathBuf {
 fn main() {
     println!("cargo::rerun-if-env-changed={PREBUILT}");
     let out = variable("OUT_DIR");
-    let library = env::var_os(PREBUILT).map_or_else(|| build_library(&out), PathBuf::from);
-    if env::var_os(PREBUILT).is_some() {
-        println!("cargo::rerun-if-changed={}", library.display());
-    }
-    let bytes = fs::read(library).expect("the runtime library can be read");
+    let bytes = match env::var_os(PREBUILT) {
+        Some(library) => {
+            println!("cargo::rerun-if-changed={}", library.display());
+            fs::read(library).expect("the runtime library can be read")
+        }
+        None => build_library(&out),
+    };
     println!("cargo::rustc-env=UNWIND_TABLE_NAME={}", unwind_table_name(&bytes));
     fs::write(out.join("libapl.a"), bytes).expect("the runtime library can be copied");
 }
@@ -48,7 +50,7 @@ fn unwind_table_name(library: &[u8]) -> usize {
 }
 
 /// Builds from a manifest of its own, since a package has neither the workspace's profiles nor its other members.
-fn build_library(out: &Path) -> PathBuf {
+fn build_library(out: &Path) -> Vec<u8> {
     let (target, directory) = (variable("TARGET"), target_directory(out));
     fs::create_dir_all(&directory).expect("the target directory can be made");
     // Builds of other profiles share the directory.
@@ -73,9 +75,7 @@ fn build_library(out: &Path) -> PathBuf {
     };
     let has_sources = cargo(&["fetch", "--offline"]) || cargo(&["fetch"]);
     assert!(has_sources && cargo(&["build", "--release", "--offline"]), "the runtime library did not build");
-    let library = out.join("libapl.a");
-    fs::copy(directory.join(target).join("release/libapl.a"), &library).expect("the library can be copied");
-    library
+    fs::read(directory.join(target).join("release/libapl.a")).expect("the runtime library can be read")
 }
 
 /// Where a crate's own build script found it.
