@@ -287,7 +287,7 @@ fn every_linker_that_is_installed_makes_executables_and_libraries_in_any_folder(
     let is_installed = |linker: &&str| Command::new(format!("ld.{linker}")).arg("-v").output().is_ok();
     for linker in ["bfd"].into_iter().chain(["gold", "lld"].into_iter().filter(is_installed)) {
         for (kind, output) in [("exe", "program"), ("lib", "libtest.so"), ("lib", "libtest.a")] {
-            let mut aplc = folder.command(env!("CARGO_BIN_EXE_aplc"));
+            let mut aplc = folder.compiler();
             aplc.env("CC", format!("cc -fuse-ld={linker}")).env("TMPDIR", "-a b,c");
             run(aplc.args(["build", "test.apl", "--emit", kind, "-o", output]), "").success();
             if kind == "lib" {

@@ -31,7 +31,7 @@ fn folder(files: &[(&str, &str)]) -> Folder {
 }
 
 fn aplc(folder: &Folder, words: &str) -> Command {
-    let mut command = folder.command(env!("CARGO_BIN_EXE_aplc"));
+    let mut command = folder.compiler();
     command.args(words.split(' ')).env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
     command
 }

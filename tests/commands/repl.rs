@@ -15,7 +15,7 @@ const READY: &str = "\x1b[?2004h";
 const PATIENCE: i32 = 60_000;
 
 fn repl(folder: &Folder) -> Command {
-    let mut command = folder.command(env!("CARGO_BIN_EXE_aplc"));
+    let mut command = folder.compiler();
     command.arg("repl").env("TERM", "xterm").env("XDG_STATE_HOME", folder.path("state")).env_remove("VISUAL");
     command
 }

@@ -100,7 +100,7 @@ fn a_failed_build_says_why_and_leaves_the_output() {
     for (linker, message) in
         [("absent-cc", "cannot run the linker `absent-cc`"), ("false", "the linker `false` failed")]
     {
-        let mut build = folder.command(env!("CARGO_BIN_EXE_aplc"));
+        let mut build = folder.compiler();
         run(build.args(["build", "w.apl", "-o", "old"]).env("CC", linker), "").fails(2, &[message]);
     }
     assert_eq!(fs::read_to_string(folder.path("old")).unwrap(), "precious");
